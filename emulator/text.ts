@@ -1,0 +1,31 @@
+// Control codes, and the marks that reorder or break a line.
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Users' text made safe for one line of a terminal: control codes are spelled out. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 256 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;
+  });
+}
+
+/** Users' text inside a message: quoted, printable and short. */
+export function quoted(text: string): string {
+  return `"${printable(text.length > 60 ? `${text.slice(0, 60)}…` : text)}"`;
+}
+
+export function formatDuration(us: number): string {
+  return Math.abs(us) < 1000 ? `${Number(us.toFixed(1))} µs` : `${Number((us / 1000).toFixed(3))} ms`;
+}
+
+export function formatRate(rateMbps: number): string {
+  return `${rateMbps / 1000} Gb/s`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function formatLink(rateMbps: number, lanes: number): string {
+  return `${plural(lanes, "lane")} at ${formatRate(rateMbps)}`;
+}

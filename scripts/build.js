@@ -1,0 +1,9 @@
+// Compiles the source into dist/, or into the folder given as the argument.
+import { execFileSync } from "node:child_process";
+import { chmodSync, rmSync } from "node:fs";
+import { join } from "node:path";
+
+const out = process.argv[2] ?? "dist";
+rmSync(out, { recursive: true, force: true });
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--outDir", out], { stdio: "inherit" });
+chmodSync(join(out, "src/cli/main.js"), 0o755);

@@ -1,0 +1,62 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { InputError } from "../../emulator/errors.ts";
+import { printable } from "../../emulator/text.ts";
+import { packageVersion } from "../package-files.ts";
+
+const COMMANDS = [
+  "demo",
+  "panels",
+  "scenarios",
+  "show",
+  "serve",
+  "test",
+  "explore",
+  "import",
+  "decode",
+  "report",
+  "bridge",
+  "board",
+  "firmware",
+  "guest",
+];
+
+interface CommandModule {
+  register(program: Command): void;
+}
+
+async function main(args: string[]): Promise<void> {
+  const program = new Command("edp-sink")
+    .description("An embedded DisplayPort panel in software, for testing GPU drivers and firmware.")
+    .version(packageVersion())
+    .enablePositionalOptions()
+    .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) })
+    .exitOverride();
+  // Loading only the command that was named keeps start-up quick.
+  const named = COMMANDS.filter((name) => name === args[0]);
+  const extension = import.meta.url.slice(-3);
+  for (const name of named.length > 0 ? named : COMMANDS) {
+    const command: CommandModule = await import(`./commands/${name}${extension}`);
+    command.register(program);
+  }
+  await program.parseAsync(args, { from: "user" });
+}
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+  process.exit(error.code === "EPIPE" ? undefined : 2);
+});
+
+try {
+  await main(process.argv.slice(2));
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof InputError) {
+    process.stderr.write(`error: ${error.message.split("\n").map(printable).join("\n")}\n`);
+    process.exitCode = 2;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,28 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+// Examples import the package by its name, as a user's code does.
+const resolve = { alias: { "edp-sink": fileURLToPath(new URL("src/index.ts", import.meta.url)) } };
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        resolve,
+        // Needs only Node.
+        test: {
+          name: "quick",
+          include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
+          exclude: ["test/system/**"],
+          testTimeout: 60_000,
+        },
+      },
+      {
+        resolve,
+        // Needs the Debian packages that scripts/debian-packages.js lists.
+        test: { name: "system", include: ["test/system/**/*.test.ts"], testTimeout: 300_000, hookTimeout: 600_000 },
+      },
+    ],
+  },
+});
