@@ -1,0 +1,463 @@
+/* SPDX-License-Identifier: MIT */
+#if !defined(_POSIX_C_SOURCE) && !defined(__APPLE__)
+#define _POSIX_C_SOURCE 200809L
+#endif
+#include "edp_sink.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#ifndef MSG_NOSIGNAL
+#define MSG_NOSIGNAL 0 /* SO_NOSIGPIPE does its work there. */
+#endif
+
+#define MAX_COMMAND_BYTES 1024
+#define MAX_REPLY_BYTES ((size_t)256 << 20)
+#define AUX_MAX_DATA_BYTES 16
+#define AUX_READ_BIT 0x1
+
+struct edp_sink {
+	int fd;       /* -1 once the connection is lost. */
+	char *input;  /* The latest reply, then whatever came after it. */
+	size_t capacity, filled, consumed;
+	char error[256];
+};
+
+static int fail(edp_sink *sink, int code, const char *reason)
+{
+	snprintf(sink->error, sizeof sink->error, "%s", reason);
+	return -code;
+}
+
+static int hang_up(edp_sink *sink, const char *reason)
+{
+	close(sink->fd);
+	sink->fd = -1;
+	snprintf(sink->error, sizeof sink->error, "lost the emulator: %s", reason);
+	return -EPIPE;
+}
+
+static int unexpected(edp_sink *sink, const char *reply)
+{
+	snprintf(sink->error, sizeof sink->error, "unexpected reply: %.80s", reply);
+	return -EPROTO;
+}
+
+/* ---- Connecting ---- */
+
+static int connect_to(const struct sockaddr *address, socklen_t size)
+{
+	for (;;) {
+		int on = 1, error, fd = socket(address->sa_family, SOCK_STREAM, 0);
+		if (fd < 0)
+			return -1;
+		fcntl(fd, F_SETFD, FD_CLOEXEC);
+#ifdef SO_NOSIGPIPE
+		setsockopt(fd, SOL_SOCKET, SO_NOSIGPIPE, &on, sizeof on);
+#endif
+		if (address->sa_family == AF_INET)
+			setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+		if (connect(fd, address, size) == 0)
+			return fd;
+		/* An interrupted connect cannot be resumed portably, so it starts again on a new socket. */
+		error = errno;
+		close(fd);
+		errno = error;
+		if (error != EINTR)
+			return -1;
+	}
+}
+
+static int connect_by_name(const char *where)
+{
+	const char *colon = strrchr(where, ':'), *port = colon ? colon + 1 : where;
+	struct sockaddr_un local;
+
+	if (!strchr(where, '/') && *port && !port[strspn(port, "0123456789")]) {
+		unsigned long number = strtoul(port, NULL, 10);
+		char host[64] = "127.0.0.1";
+		struct sockaddr_in tcp;
+		if (colon && strncmp(where, "localhost:", strlen("localhost:")) != 0)
+			snprintf(host, sizeof host, "%.*s", (int)(colon - where), where);
+		memset(&tcp, 0, sizeof tcp);
+		tcp.sin_family = AF_INET;
+		tcp.sin_port = htons((uint16_t)number);
+		if (number > 0 && number <= UINT16_MAX && inet_pton(AF_INET, host, &tcp.sin_addr) == 1)
+			return connect_to((struct sockaddr *)&tcp, sizeof tcp);
+		errno = EINVAL;
+		return -1;
+	}
+	if (strlen(where) >= sizeof local.sun_path) {
+		errno = ENAMETOOLONG;
+		return -1;
+	}
+	memset(&local, 0, sizeof local);
+	local.sun_family = AF_UNIX;
+	strcpy(local.sun_path, where);
+	return connect_to((struct sockaddr *)&local, sizeof local);
+}
+
+edp_sink *edp_sink_open(const char *where)
+{
+	edp_sink *sink;
+	int fd;
+
+	if (!where)
+		where = getenv("EDP_SINK_SOCKET");
+	if (!where || !*where) {
+		errno = EDESTADDRREQ;
+		return NULL;
+	}
+	if ((fd = connect_by_name(where)) < 0)
+		return NULL;
+	if (!(sink = (edp_sink *)calloc(1, sizeof *sink))) {
+		close(fd);
+		errno = ENOMEM;
+		return NULL;
+	}
+	sink->fd = fd;
+	return sink;
+}
+
+void edp_sink_close(edp_sink *sink)
+{
+	if (!sink)
+		return;
+	if (sink->fd >= 0)
+		close(sink->fd);
+	free(sink->input);
+	free(sink);
+}
+
+const char *edp_sink_error(const edp_sink *sink)
+{
+	return sink->error;
+}
+
+/* ---- One line out, one line back ---- */
+
+static int send_all(edp_sink *sink, const char *text, size_t size)
+{
+	while (size > 0) {
+		ssize_t sent = send(sink->fd, text, size, MSG_NOSIGNAL);
+		if (sent < 0 && errno == EINTR)
+			continue;
+		if (sent < 0)
+			return hang_up(sink, strerror(errno));
+		text += sent;
+		size -= (size_t)sent;
+	}
+	return 0;
+}
+
+/* Leaves the next line at the start of sink->input, as a string. */
+static int receive_line(edp_sink *sink)
+{
+	size_t searched = 0;
+	char *end;
+
+	sink->filled -= sink->consumed;
+	if (sink->filled > 0)
+		memmove(sink->input, sink->input + sink->consumed, sink->filled);
+	while (sink->filled == searched || !(end = (char *)memchr(sink->input + searched, '\n', sink->filled - searched))) {
+		ssize_t received;
+		searched = sink->filled;
+		if (sink->filled == sink->capacity) {
+			size_t capacity = sink->capacity ? 2 * sink->capacity : 256;
+			char *input = capacity <= MAX_REPLY_BYTES ? (char *)realloc(sink->input, capacity) : NULL;
+			if (!input)
+				return hang_up(sink, "its reply is too long to hold");
+			sink->input = input;
+			sink->capacity = capacity;
+		}
+		received = recv(sink->fd, sink->input + sink->filled, sink->capacity - sink->filled, 0);
+		if (received > 0)
+			sink->filled += (size_t)received;
+		else if (received == 0 || errno != EINTR)
+			return hang_up(sink, received == 0 ? "it closed the connection" : strerror(errno));
+	}
+	sink->consumed = (size_t)(end - sink->input) + 1;
+	if (end > sink->input && end[-1] == '\r')
+		end--;
+	*end = '\0';
+	return sink->input + strlen(sink->input) == end ? 0 : unexpected(sink, sink->input);
+}
+
+/* What follows `word` at the start of `line`, or NULL. */
+static const char *after_word(const char *line, const char *word)
+{
+	size_t size = strlen(word);
+	if (strncmp(line, word, size) != 0 || (line[size] != ' ' && line[size] != '\0'))
+		return NULL;
+	return line + size + strspn(line + size, " ");
+}
+
+EDP_SINK_PRINTF(4, 0)
+static int exchange(edp_sink *sink, const char **values, const char *prefix, const char *format, va_list arguments)
+{
+	char line[MAX_COMMAND_BYTES], first;
+	size_t size = strlen(prefix);
+	const char *rest;
+	int result;
+
+	if (values)
+		*values = "";
+	if (sink->fd < 0)
+		return -EPIPE;
+	memcpy(line, prefix, size);
+	result = vsnprintf(line + size, sizeof line - size, format, arguments);
+	if (result < 0 || (size += (size_t)result) >= sizeof line)
+		return fail(sink, EINVAL, "the command is too long");
+	/* Two lines get two replies, and a blank line or a comment gets none. */
+	first = line[strspn(line, " \t")];
+	if (strcspn(line, "\r\n") != size || first <= ' ' || first > '~' || first == '#')
+		return fail(sink, EINVAL, "a command is one line that starts with a word");
+	line[size++] = '\n';
+	if ((result = send_all(sink, line, size)) < 0 || (result = receive_line(sink)) < 0)
+		return result;
+	if ((rest = after_word(sink->input, "error")))
+		return fail(sink, EINVAL, rest);
+	if (!(rest = after_word(sink->input, "ok")))
+		return unexpected(sink, sink->input);
+	if (values)
+		*values = rest;
+	return 0;
+}
+
+#define EXCHANGE_FORMATTED(values, prefix) \
+	va_list arguments; \
+	int result; \
+	va_start(arguments, format); \
+	result = exchange(sink, values, prefix, format, arguments); \
+	va_end(arguments); \
+	return result
+
+int edp_sink_command(edp_sink *sink, const char **values, const char *format, ...)
+{
+	EXCHANGE_FORMATTED(values, "");
+}
+
+int edp_sink_link(edp_sink *sink, const char *format, ...)
+{
+	EXCHANGE_FORMATTED(NULL, "link ");
+}
+
+int edp_sink_source(edp_sink *sink, const char *format, ...)
+{
+	EXCHANGE_FORMATTED(NULL, "source ");
+}
+
+/* ---- Values ---- */
+
+static int write_hex(edp_sink *sink, char text[MAX_COMMAND_BYTES], const uint8_t *bytes, size_t count)
+{
+	if (count >= MAX_COMMAND_BYTES / 2)
+		return fail(sink, EINVAL, "the command is too long");
+	for (size_t i = 0; i < count; i++) {
+		*text++ = "0123456789abcdef"[bytes[i] >> 4];
+		*text++ = "0123456789abcdef"[bytes[i] & 0xf];
+	}
+	*text = '\0';
+	return 0;
+}
+
+static int hex_digit(char digit)
+{
+	return digit <= '9' ? digit - '0' : (digit | 0x20) - 'a' + 10;
+}
+
+static int read_hex(edp_sink *sink, const char *text, uint8_t *bytes, size_t capacity)
+{
+	size_t digits = strspn(text, "0123456789abcdefABCDEF");
+	if (text[digits] || digits % 2)
+		return unexpected(sink, text);
+	if (digits / 2 > capacity)
+		return fail(sink, EBADMSG, "the panel's reply is too long");
+	for (size_t i = 0; i < digits / 2; i++)
+		bytes[i] = (uint8_t)(hex_digit(text[2 * i]) << 4 | hex_digit(text[2 * i + 1]));
+	return (int)(digits / 2);
+}
+
+/* Reads `count` decimal numbers, and drops any fraction. */
+static int read_numbers(edp_sink *sink, const char *text, uint64_t *numbers, size_t count)
+{
+	const char *at = text;
+	for (size_t i = 0; i < count; i++) {
+		size_t digits = strspn(at, "0123456789");
+		if (digits == 0 || digits > 19)
+			return unexpected(sink, text);
+		numbers[i] = strtoull(at, NULL, 10);
+		at += digits;
+		if (*at == '.')
+			at += 1 + strspn(at + 1, "0123456789");
+		at += strspn(at, " ");
+	}
+	return *at ? unexpected(sink, text) : 0;
+}
+
+static const char *on_off(bool on)
+{
+	return on ? "on" : "off";
+}
+
+/* ---- Commands ---- */
+
+int edp_sink_aux(edp_sink *sink, const uint8_t *request, size_t length, uint8_t *reply, size_t capacity)
+{
+	char hex[MAX_COMMAND_BYTES];
+	const char *values;
+	int result;
+
+	if ((result = write_hex(sink, hex, request, length)) < 0 ||
+	    (result = edp_sink_command(sink, &values, "aux %s", hex)) < 0)
+		return result;
+	if (strcmp(values, "none") == 0)
+		return fail(sink, ETIMEDOUT, "the panel did not reply");
+	return read_hex(sink, values, reply, capacity);
+}
+
+int edp_sink_transfer(edp_sink *sink, unsigned command, uint32_t address, void *data, size_t size, uint8_t *reply)
+{
+	uint8_t request[4 + AUX_MAX_DATA_BYTES], answer[1 + AUX_MAX_DATA_BYTES];
+	bool is_read = command & AUX_READ_BIT;
+	int length;
+
+	if (command > 0xf || address > 0xfffff || size > AUX_MAX_DATA_BYTES)
+		return fail(sink, EINVAL, "a request has a 4-bit command, a 20-bit address and at most 16 bytes");
+	request[0] = (uint8_t)(command << 4 | address >> 16);
+	request[1] = (uint8_t)(address >> 8);
+	request[2] = (uint8_t)address;
+	request[3] = (uint8_t)(size - 1);
+	if (!is_read && size > 0)
+		memcpy(request + 4, data, size);
+	length = edp_sink_aux(sink, request, size == 0 ? 3 : is_read ? 4 : 4 + size, answer, is_read ? 1 + size : 2);
+	if (length < 0)
+		return length;
+	if (length == 0 || (answer[0] & 0xf) != 0 || (!is_read && length == 2 && answer[1] > size))
+		return fail(sink, EBADMSG, "the panel's reply is malformed");
+	*reply = answer[0] >> 4;
+	if (!is_read)
+		return length == 2 ? answer[1] : *reply == 0 ? (int)size : 0;
+	if (length > 1)
+		memcpy(data, answer + 1, (size_t)length - 1);
+	return length - 1;
+}
+
+int edp_sink_ddc(edp_sink *sink, unsigned address, const uint8_t *out, size_t out_size, uint8_t *in, size_t in_size)
+{
+	char hex[MAX_COMMAND_BYTES];
+	const char *values;
+	int result;
+
+	if ((result = write_hex(sink, hex, out, out_size)) < 0 ||
+	    (result = edp_sink_command(sink, &values, "ddc %02x %s %zu", address, out_size ? hex : "-", in_size)) < 0)
+		return result;
+	if (strcmp(values, "nack") == 0)
+		return fail(sink, ENXIO, "no device took the I2C address");
+	return strlen(values) == 2 * in_size ? read_hex(sink, values, in, in_size) : unexpected(sink, values);
+}
+
+int edp_sink_wait(edp_sink *sink, uint64_t us)
+{
+	return edp_sink_command(sink, NULL, "wait %llu", (unsigned long long)us);
+}
+
+int edp_sink_wait_hpd(edp_sink *sink, uint64_t us, uint64_t *elapsed_us)
+{
+	const char *values;
+	int result = edp_sink_command(sink, &values, "wait %llu hpd", (unsigned long long)us);
+	return result < 0 ? result : read_numbers(sink, values, elapsed_us ? elapsed_us : &us, 1);
+}
+
+int edp_sink_time(edp_sink *sink, uint64_t *us)
+{
+	const char *values;
+	int result = edp_sink_command(sink, &values, "time");
+	return result < 0 ? result : read_numbers(sink, values, us, 1);
+}
+
+int edp_sink_vdd(edp_sink *sink, bool on, uint32_t ramp_us)
+{
+	if (ramp_us == 0)
+		return edp_sink_command(sink, NULL, "vdd %s", on_off(on));
+	return edp_sink_command(sink, NULL, "vdd %s %lu", on_off(on), (unsigned long)ramp_us);
+}
+
+int edp_sink_hpd(edp_sink *sink, struct edp_sink_hpd_state *hpd)
+{
+	const char *values;
+	uint64_t numbers[3];
+	int result;
+
+	if ((result = edp_sink_command(sink, &values, "hpd")) < 0 || (result = read_numbers(sink, values, numbers, 3)) < 0)
+		return result;
+	if (numbers[0] > 1 || numbers[1] > UINT_MAX || numbers[2] > UINT_MAX)
+		return unexpected(sink, values);
+	hpd->high = numbers[0] == 1;
+	hpd->irqs = (unsigned)numbers[1];
+	hpd->replugs = (unsigned)numbers[2];
+	return 0;
+}
+
+int edp_sink_video(edp_sink *sink, const struct edp_sink_mode *mode)
+{
+	if (!mode)
+		return edp_sink_command(sink, NULL, "video off");
+	return edp_sink_command(sink, NULL, "video %u %u %u %u %u %u", mode->clock_khz, mode->h_active, mode->h_total,
+				mode->v_active, mode->v_total, mode->bits_per_color);
+}
+
+int edp_sink_backlight(edp_sink *sink, bool on)
+{
+	return edp_sink_command(sink, NULL, "backlight %s", on_off(on));
+}
+
+int edp_sink_pwm(edp_sink *sink, unsigned hz, double percent)
+{
+	unsigned thousandths;
+
+	if (hz == 0)
+		return edp_sink_command(sink, NULL, "pwm off");
+	if (!(percent >= 0 && percent <= 100))
+		return fail(sink, EINVAL, "the duty cycle must be 0 to 100 percent");
+	/* Not %f, which writes a comma in some locales. */
+	thousandths = (unsigned)(percent * 1000 + 0.5);
+	return edp_sink_command(sink, NULL, "pwm %u %u.%03u", hz, thousandths / 1000, thousandths % 1000);
+}
+
+int edp_sink_pin(edp_sink *sink, enum edp_sink_pin_name pin, bool on)
+{
+	static const char *const names[] = {"self-test", "dynamic-contrast"};
+	if ((size_t)pin >= sizeof names / sizeof *names)
+		return fail(sink, EINVAL, "there is no such pin");
+	return edp_sink_command(sink, NULL, "pin %s %s", names[pin], on_off(on));
+}
+
+int edp_sink_psr(edp_sink *sink, enum edp_sink_psr_step step)
+{
+	static const char *const names[] = {"enter", "update", "exit"};
+	if ((size_t)step >= sizeof names / sizeof *names)
+		return fail(sink, EINVAL, "there is no such self-refresh step");
+	return edp_sink_command(sink, NULL, "psr %s", names[step]);
+}
+
+int edp_sink_state(edp_sink *sink, const char **json)
+{
+	return edp_sink_command(sink, json, "state");
+}
+
+int edp_sink_findings(edp_sink *sink, const char **json)
+{
+	return edp_sink_command(sink, json, "findings");
+}
