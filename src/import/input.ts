@@ -1,0 +1,89 @@
+import { createReadStream, fstatSync, statSync } from "node:fs";
+import { InputError } from "../../emulator/errors.ts";
+import { detectEncoding } from "../files/text-encoding.ts";
+
+export const MAX_INPUT_BYTES = 2 ** 30;
+export const MAX_LINE_CHARACTERS = 2 ** 20;
+const HEAD_BYTES = 4096;
+
+/** A file or standard input, with its first bytes already read so that its kind can be told. */
+export interface Input {
+  name: string;
+  head: Buffer;
+  /** All of it, the head included. It can be read once. */
+  chunks: AsyncIterable<Buffer>;
+  close(): void;
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file",
+  ENOTDIR: "no such file",
+  EISDIR: "this is a folder; name the files in it",
+  EACCES: "permission denied",
+};
+
+function tooLarge(name: string): InputError {
+  return new InputError(`${name}: larger than the limit of 1 GB; keep only the display lines, with \`grep -i drm\``);
+}
+
+async function* readChunks(path: string, name: string): AsyncGenerator<Buffer> {
+  try {
+    if ((path === "-" ? fstatSync(0) : statSync(path)).size > MAX_INPUT_BYTES) throw tooLarge(name);
+    let total = 0;
+    for await (const chunk of path === "-" ? process.stdin : createReadStream(path)) {
+      total += chunk.length;
+      if (total > MAX_INPUT_BYTES) throw tooLarge(name);
+      yield chunk;
+    }
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw code === undefined ? error : new InputError(`${name}: ${CAUSES[code] ?? message}`);
+  }
+}
+
+/** Opens a path, or standard input for "-". */
+export async function openInput(path: string): Promise<Input> {
+  const name = path === "-" ? "standard input" : path;
+  const source = readChunks(path, name);
+  let head = Buffer.alloc(0);
+  while (head.length < HEAD_BYTES) {
+    const next = await source.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* chunks(): AsyncGenerator<Buffer> {
+    yield head;
+    yield* source;
+  }
+  return { name, head: head.subarray(0, HEAD_BYTES), chunks: chunks(), close: () => void source.return(undefined) };
+}
+
+/** The bytes of a binary input, up to one chunk past `limit`. */
+export async function readBytes(input: Input, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let total = 0;
+  for await (const chunk of input.chunks) {
+    chunks.push(chunk);
+    total += chunk.length;
+    if (total > limit) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Calls back with each line and its number, in any encoding and with any line ends. */
+export async function readLines(input: Input, onLine: (text: string, line: number) => void): Promise<void> {
+  const decoder = new TextDecoder(detectEncoding(input.head));
+  let rest = "";
+  let line = 0;
+  for await (const chunk of input.chunks) {
+    // A crash leaves runs of zeros in a log. A last CR waits, as its LF may be in the next chunk.
+    const decoded = rest + decoder.decode(chunk, { stream: true }).replaceAll("\0", "");
+    const lines = decoded.replace(/\r{2,}/g, "\r").split(/\r?\n|\r(?!$)/);
+    rest = lines.pop() ?? "";
+    for (const text of lines) onLine(text, ++line);
+    if (rest.length > MAX_LINE_CHARACTERS) {
+      throw new InputError(`${input.name}:${line + 1}: a line of over 1 MB, so this is no log or hex dump`);
+    }
+  }
+  onLine(rest + decoder.decode(), ++line);
+}

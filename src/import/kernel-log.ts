@@ -1,0 +1,114 @@
+import { InputError } from "../../emulator/errors.ts";
+import { toHex } from "../../emulator/hex.ts";
+import { plural } from "../../emulator/text.ts";
+import type { Access } from "./access-list.ts";
+import { Channel } from "./channel.ts";
+import {
+  CAPABILITY_LINE_BYTES,
+  IDENTITY_VERSIONS_OFFSET,
+  looksLikeCapabilities,
+  MAX_LOGGED_BYTES,
+  SUMMARY_ADDRESS,
+} from "./dpcd-shape.ts";
+import type { LogPrefix } from "./log-prefix.ts";
+
+export const MAX_ACCESSES = 5_000_000;
+export const MAX_CHANNELS = 256;
+
+/** Sorts a log's messages by AUX channel. */
+export class KernelLog {
+  readonly channels: Channel[] = [];
+  private accessCount = 0;
+  private cutLines = { count: 0, first: 0 };
+  private steps = { forwards: 0, backwards: 0, timeUs: Number.NaN };
+  /** The channel last named, to which a message without a name belongs. */
+  private current: Channel | undefined;
+  /** The channel whose "Base DPCD" line has just come, so that its next "DPCD" line shows the extended copy. */
+  private extended: Channel | undefined;
+  /** The channels that have had no transfer since lines were lost. */
+  private interrupted = new Set<Channel>();
+  private readonly unnamed = new Map<string, Channel>();
+
+  constructor(private readonly fileName: string) {}
+
+  addAccess(prefix: LogPrefix, access: Access): void {
+    if (++this.accessCount > MAX_ACCESSES) {
+      throw new InputError(`${this.fileName}: more than ${MAX_ACCESSES} AUX transfers; cut out the part that matters`);
+    }
+    const channel = this.channelFor(prefix);
+    access.afterGap = this.interrupted.delete(channel);
+    channel.accesses.push(access);
+    channel.exactTimes &&= prefix.exactTime;
+    if (access.bytes.length < Math.min(access.result, MAX_LOGGED_BYTES)) this.noteCutLine(access.line);
+    const timeUs = access.timeUs ?? Number.NaN;
+    if (timeUs > this.steps.timeUs) this.steps.forwards++;
+    if (timeUs < this.steps.timeUs) this.steps.backwards++;
+    this.steps.timeUs = timeUs;
+  }
+
+  addGap(): void {
+    if (this.interrupted.size < this.channels.length) this.interrupted = new Set(this.channels);
+  }
+
+  addSummary(prefix: LogPrefix, line: number, kind: "base" | "caps" | "edp" | "dsc", bytes: Uint8Array): void {
+    const isCapabilities = kind === "base" || kind === "caps";
+    if (bytes.length === 0 || (isCapabilities && !looksLikeCapabilities(bytes, true))) return;
+    if (isCapabilities && bytes.length < CAPABILITY_LINE_BYTES) this.noteCutLine(line);
+    const isNewSink = isCapabilities && prefix.channel === undefined && !this.extended && !this.current?.name;
+    // Older kernels name no channel in these lines, so only the bytes tell one sink from another.
+    const channel = isNewSink ? this.unnamedChannel(toHex(bytes)) : this.channelFor(prefix);
+    const address = SUMMARY_ADDRESS[kind === "caps" && this.extended === channel ? "extended" : kind];
+    this.extended = kind === "base" ? channel : undefined;
+    channel.saidToBeEdp ||= kind === "edp";
+    // i915 repeats the eDP panel's DSC line later on, out of its context.
+    if (kind !== "dsc" || !channel.spans.has(address)) channel.spans.set(address, { address, bytes });
+  }
+
+  addIdentity(prefix: LogPrefix, isBranch: boolean, start: Uint8Array, versions: Uint8Array): void {
+    const { spans } = this.channelFor(prefix);
+    const address = SUMMARY_ADDRESS[isBranch ? "branch" : "sink"];
+    spans.set(address, { address, bytes: start });
+    spans.set(address + IDENTITY_VERSIONS_OFFSET, { address: address + IDENTITY_VERSIONS_OFFSET, bytes: versions });
+  }
+
+  /** Checks the log as a whole, and returns what its reader should know. */
+  finish(): string[] {
+    const { forwards, backwards } = this.steps;
+    if (backwards >= 3 && backwards > 2 * forwards) {
+      throw new InputError(`${this.fileName}: its newest line comes first; save the log without \`journalctl -r\``);
+    }
+    const { count, first } = this.cutLines;
+    if (count === 0) return [];
+    return [`${this.fileName}:${first}: ${plural(count, "line")} cut short; only the bytes that show are used`];
+  }
+
+  private noteCutLine(line: number): void {
+    if (this.cutLines.count++ === 0) this.cutLines.first = line;
+  }
+
+  private unnamedChannel(key: string): Channel {
+    this.current = this.unnamed.get(key) ?? this.newChannel(undefined);
+    this.unnamed.set(key, this.current);
+    return this.current;
+  }
+
+  private channelFor({ channel: name, device }: LogPrefix): Channel {
+    // Two GPUs name their channels alike, but not every line says which GPU it is from.
+    const fits = (channel: Channel): boolean =>
+      (name === undefined || channel.name === name) && (!device || !channel.device || channel.device === device);
+    if (!this.current || !fits(this.current)) this.current = this.channels.findLast(fits) ?? this.newChannel(name);
+    this.current.device ??= device;
+    return this.current;
+  }
+
+  private newChannel(name: string | undefined): Channel {
+    if (this.channels.length === MAX_CHANNELS) {
+      throw new InputError(
+        `${this.fileName}: more than ${MAX_CHANNELS} AUX channels, so this is not one machine's log`,
+      );
+    }
+    const channel = new Channel("log", name);
+    this.channels.push(channel);
+    return channel;
+  }
+}

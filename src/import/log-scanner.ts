@@ -1,0 +1,153 @@
+// The messages are those of Linux's drm_dp_helper.c and i915's intel_dp.c.
+import { parseHex } from "../../emulator/hex.ts";
+import { CAPABILITY_LINE_BYTES, MAX_LOGGED_BYTES } from "./dpcd-shape.ts";
+import type { KernelLog } from "./kernel-log.ts";
+import { parsePrefix } from "./log-prefix.ts";
+
+// White space stands for a line break too. "=3D" and "&gt;" are left by mail and by web archives.
+const MESSAGE = new RegExp(
+  [
+    /0x([0-9a-f]{5})\s+AUX\s+(->|<-|-&gt;|&lt;-)\s+\(ret=?(?:3D)?\s*(-?\d{1,10})\)/,
+    /\b(?:(Base|eDP|(?:ENCODER\s+)?DSC)\s+)?DPCD ?:(?=\s|$)/,
+    /\bDP\s+(sink|branch):\s+OUI\s+([0-9a-f-]{8})\S*\s+dev-ID\s([\s\S]{0,24}?)\s?HW-rev\s+(\d+)\.(\d+)\s+SW-rev\s+(\d+)\.(\d+)/,
+  ]
+    .map((pattern) => pattern.source)
+    .join("|"),
+  "i",
+);
+// Someone cut lines out, or the kernel or the journal lost them.
+const GAP =
+  /^[[(<]?\s*(?:\.{3,}|…|snip\b|-+\s*(?:snip|cut|8<))|messages dropped|Missed \d+ kernel|kmsg buffer overrun/i;
+const KEYWORD = /ret|DPCD|-rev/i;
+const BYTES = /^(?:\s*[0-9a-f]{2}(?![\w:/-]|\.\w)){0,32}/i;
+const ESCAPES: Record<string, number> = { a: 7, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+
+const CARRY_CHARACTERS = 300;
+const DEVICE_ID_BYTES = 6;
+const SUMMARY_BYTES = {
+  base: { least: CAPABILITY_LINE_BYTES, most: CAPABILITY_LINE_BYTES },
+  caps: { least: CAPABILITY_LINE_BYTES, most: CAPABILITY_LINE_BYTES + 1 },
+  edp: { least: 3, most: 5 },
+  dsc: { least: 15, most: 16 },
+};
+
+/** A message whose bytes may go on in the next line. */
+interface OpenMessage {
+  bytes: number[];
+  least: number;
+  most: number;
+  finish(bytes: Uint8Array): void;
+}
+
+/** Undoes the kernel's %pE. */
+function unescapeId(text: string): number[] {
+  return [...text.replace("\n", " ").matchAll(/\\([0-3][0-7]{2})|\\([atnvfre])|[\s\S]/g)].map(
+    ([character, octal, letter]) =>
+      octal ? Number.parseInt(octal, 8) : (ESCAPES[letter ?? ""] ?? character.charCodeAt(0)),
+  );
+}
+
+/** Finds the display messages in the lines of a log, however mail has wrapped them. */
+export class LogScanner {
+  /** The end of the lines above, in which a message may have begun. */
+  private carry = "";
+  /** A line that quoted-printable mail broke with "=". */
+  private broken = "";
+  private open: OpenMessage | undefined;
+
+  constructor(private readonly log: KernelLog) {}
+
+  /** Takes one line, and returns whether it was part of a message. */
+  push(lineText: string, line: number, startsMessage: boolean): boolean {
+    if (lineText.endsWith("=") && lineText.length < 80 && this.broken.length < CARRY_CHARACTERS) {
+      this.broken += lineText.slice(0, -1);
+      return false;
+    }
+    let text = (this.broken + (lineText.endsWith("=20") ? lineText.slice(0, -3) : lineText)).trim();
+    if (text === "") return false;
+    if (startsMessage) this.carry = "";
+    this.broken = "";
+    let used = false;
+    if (this.open) {
+      const rest = this.continueOpen(this.open, text);
+      used = rest !== text;
+      text = rest;
+    }
+    if (GAP.test(text)) {
+      this.end();
+      this.log.addGap();
+    }
+    if (this.carry !== "" && text !== "") text = `${this.carry}\n${text}`;
+    for (let match = KEYWORD.test(text) ? MESSAGE.exec(text) : null; match; match = MESSAGE.exec(text)) {
+      this.end();
+      this.begin(match, text.slice(Math.max(0, match.index - CARRY_CHARACTERS), match.index), line);
+      text = this.takeBytes(text.slice(match.index + match[0].length));
+      used = true;
+    }
+    this.carry = text.slice(-CARRY_CHARACTERS);
+    return used;
+  }
+
+  /** Closes the last message. */
+  end(): void {
+    const { open } = this;
+    this.open = undefined;
+    open?.finish(new Uint8Array(open.bytes));
+  }
+
+  private continueOpen(open: OpenMessage, text: string): string {
+    const shown = BYTES.exec(text)?.[0] ?? "";
+    const total = open.bytes.length + (parseHex(shown)?.length ?? 0);
+    // Hex that does not fit, or that leads into other text without completing the message, is not its end.
+    const fits = total <= open.most && (shown === text || (open.bytes.length < open.least && total >= open.least));
+    if (fits) return this.takeBytes(text);
+    this.end();
+    return text;
+  }
+
+  /** Adds the bytes at the start of the text to the open message, and returns the rest. */
+  private takeBytes(text: string): string {
+    const { open } = this;
+    if (!open) return text;
+    const shown = BYTES.exec(text)?.[0] ?? "";
+    for (const byte of parseHex(shown) ?? []) if (open.bytes.length < open.most) open.bytes.push(byte);
+    const rest = text.slice(shown.length);
+    if (rest !== "" || open.bytes.length === open.most) this.end();
+    return rest;
+  }
+
+  private begin(match: RegExpExecArray, before: string, line: number): void {
+    const [, address, arrow, result, summary, device, oui = "", id = "", ...revisions] = match;
+    const prefix = parsePrefix(before);
+    if (address !== undefined) {
+      const isRead = arrow?.startsWith("-");
+      const kind = !isRead ? "write" : /dpcd_probe\b[^:]*:\s*$/.test(before) ? "probe" : "read";
+      const count = Math.max(0, Math.min(Number(result), MAX_LOGGED_BYTES));
+      const finish = (bytes: Uint8Array): void =>
+        this.log.addAccess(prefix, {
+          line,
+          timeUs: prefix.timeUs,
+          kind,
+          address: Number.parseInt(address, 16),
+          result: Number(result),
+          bytes,
+        });
+      this.open = { bytes: [], least: count, most: count, finish };
+    } else if (device !== undefined) {
+      const [hardwareMajor = 0, hardwareMinor = 0, ...software] = revisions.map(Number);
+      const name = unescapeId(id);
+      // The kernel stops at the first zero, so the bytes after that one stay unseen.
+      const start = [...(parseHex(oui.replaceAll("-", "")) ?? []), ...[...name, 0].slice(0, DEVICE_ID_BYTES)];
+      const versions = Uint8Array.of((hardwareMajor << 4) | hardwareMinor, ...software);
+      this.log.addIdentity(prefix, device.toLowerCase() === "branch", Uint8Array.from(start), versions);
+    } else {
+      const kind = summary?.toLowerCase() ?? "caps";
+      if (kind !== "base" && kind !== "caps" && kind !== "edp" && kind !== "dsc") return;
+      this.open = {
+        bytes: [],
+        ...SUMMARY_BYTES[kind],
+        finish: (bytes) => this.log.addSummary(prefix, line, kind, bytes),
+      };
+    }
+  }
+}
