@@ -25,6 +25,7 @@ export interface Capture {
 // Colour codes, also as a pager or a journal spells them out, and marks that take no room.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes
 const INVISIBLE = /(?:\x1b|\^\[|#033|\\x1b)\[[\d;?]*[a-z]|\x1b\(B|[\x1a\u200b-\u200f\u2060\ufeff]/gi;
+const NEEDS_CLEANING = /[^ !"$-[\]_-~]/;
 const MAIL_QUOTES = /^(?:\s*(?:>|&gt;))+/;
 const PACKED: [magic: string, kind: string, cure: string][] = [
   ["1f8b", "gzip", "zcat"],
@@ -128,11 +129,13 @@ async function readText(input: Input): Promise<Capture> {
   const dumps = new DumpScanner(name);
   let hasLogLines = false;
   await readLines(input, (raw, line) => {
-    const unquoted = raw.replace(INVISIBLE, "").replaceAll("\u00a0", " ").replace(MAIL_QUOTES, "");
+    const visible = NEEDS_CLEANING.test(raw) ? raw.replace(INVISIBLE, "").replaceAll("\u00a0", " ") : raw;
+    const unquoted = visible.slice(MAIL_QUOTES.exec(visible)?.[0].length ?? 0);
     const text = unquoted.trim();
     const isLogLine = startsLogLine(text);
     hasLogLines ||= isLogLine;
-    if (messages.push(unquoted, line, isLogLine) || isLogLine) dumps.pushLogged(text, line);
+    if (messages.push(unquoted, line, isLogLine)) dumps.interrupt();
+    else if (isLogLine) dumps.pushLogged(text, line);
     else dumps.push(text, line);
   });
   messages.end();

@@ -36,6 +36,9 @@ const ARRAY_START = /^[\w\s*[\]():<>,.;&]*=\s*(?:(?:new \w+\[\]|bytes\(|&)?\s*[{
 // The labels of edid-decode's "Extracted contents", before 2019, and of a value typed after a name.
 const FIELD_LABEL =
   /^(?:header|serial number|version|basic params|chroma info|established|standard|descriptor \d|extensions|checksum|edid)\s*:\s+(?=[0-9a-f]{2})/i;
+// A quick test that most lines of a long log fail: they can start no dump, and are no label or command.
+const MAY_MATTER =
+  /^(?:[0-9a-f]{2,}[^g-z]|[0-9a-f]{2}$|[0-9a-f]+h\b|0x|[^a-z0-9])|[={]|connected|HKEY_|edid|i915_dpcd|header|GOOD|BAD|ZERO|\(II\)|ffffff|\b(?:od|xxd|hexdump|hd|dd|cat)\b/i;
 const COMMENT = /\/\*.*?\*\/|(?:\/\/|#).*$/g;
 
 function sameShape(a: HexRow, b: HexRow): boolean {
@@ -60,7 +63,7 @@ export class DumpScanner {
 
   /** Takes one trimmed line. */
   push(text: string, line: number): void {
-    if (text === "") return;
+    if (text === "" || (!this.block && !this.inComment && !MAY_MATTER.test(text))) return;
     const last = this.block?.rows.at(-1);
     if (this.block && last?.offset !== undefined && this.continueOffsetBlock(this.block, last, text, line)) return;
     // Without offsets, nothing can say how far a repeat goes.
@@ -78,7 +81,12 @@ export class DumpScanner {
   /** Takes a line that has a log's prefix. Most are of no interest, so this is kept quick. */
   pushLogged(text: string, line: number): void {
     if (/GOOD|BAD|ZERO|\(II\)|00ffffffffffff00/.test(text)) this.pushOther(text, line);
-    else if (this.block?.origin === "dump" && this.block.rows[0]?.offset === undefined) this.block = undefined;
+    else this.interrupt();
+  }
+
+  /** Takes a line that is known to be no row. It ends bare hex, which has nothing else to hold it together. */
+  interrupt(): void {
+    if (this.block?.origin === "dump" && this.block.rows[0]?.offset === undefined) this.block = undefined;
   }
 
   private continueOffsetBlock(block: HexBlock, last: HexRow, text: string, line: number): boolean {

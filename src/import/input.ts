@@ -78,7 +78,9 @@ export async function readLines(input: Input, onLine: (text: string, line: numbe
   for await (const chunk of input.chunks) {
     // A crash leaves runs of zeros in a log. A last CR waits, as its LF may be in the next chunk.
     const decoded = rest + decoder.decode(chunk, { stream: true }).replaceAll("\0", "");
-    const lines = decoded.replace(/\r{2,}/g, "\r").split(/\r?\n|\r(?!$)/);
+    const lines = (
+      decoded.includes("\r") ? decoded.replace(/\r+/g, "\r").replace(/\r\n|\r(?!$)/g, "\n") : decoded
+    ).split("\n");
     rest = lines.pop() ?? "";
     for (const text of lines) onLine(text, ++line);
     if (rest.length > MAX_LINE_CHARACTERS) {

@@ -7,6 +7,8 @@ export interface LogPrefix {
   device: string | undefined;
   /** The AUX channel's name. */
   channel: string | undefined;
+  /** The message is from the function that makes Linux's throw-away read. */
+  isProbe: boolean;
 }
 
 // Some kernels put a CPU number before the seconds. /dev/kmsg gives microseconds as its third field.
@@ -15,6 +17,7 @@ const CLOCK_TIME = /(?<![\d:])(\d\d):(\d\d):(\d\d)(?:[.,](\d{1,6})\d*)?(?![\d:])
 const PCI_DEVICE = /\b[0-9a-f]{4}:[0-9a-f]{2}:[0-9a-f]{2}\.[0-7](?=:)/gi;
 const DRM_TAG = /\[(?:drm|amdgpu|intel)[^\s\]]*(?:\s+\[\w+\])?\]$/i;
 const MAX_NAME_CHARACTERS = 64;
+const MAX_REMEMBERED_SENDERS = 64;
 
 function lastMatch(pattern: RegExp, text: string): RegExpExecArray | undefined {
   let last: RegExpExecArray | undefined;
@@ -36,16 +39,37 @@ function channelName(prefix: string): string | undefined {
   return name === "" || /(^| )kernel$/.test(name) || lastMatch(PCI_DEVICE, `${name}:`)?.index ? undefined : name;
 }
 
-/** Reads the text before a message. It may start on earlier lines, where mail has wrapped it. */
-export function parsePrefix(prefix: string): LogPrefix {
-  const device = lastMatch(PCI_DEVICE, prefix)?.[0].toLowerCase();
-  const channel = channelName(prefix);
-  const kernel = lastMatch(KERNEL_TIME, prefix);
-  if (kernel) return { timeUs: Number(kernel[3] ?? `${kernel[1]}${kernel[2]}`), exactTime: true, device, channel };
+type Sender = Pick<LogPrefix, "device" | "channel" | "isProbe">;
+
+function clockTimeUs(prefix: string): number | undefined {
   const clock = lastMatch(CLOCK_TIME, prefix);
-  const seconds = clock && Number(clock[1]) * 3600 + Number(clock[2]) * 60 + Number(clock[3]);
-  const timeUs = seconds === undefined ? undefined : seconds * 1e6 + Number((clock?.[4] ?? "").padEnd(6, "0"));
-  return { timeUs, exactTime: false, device, channel };
+  if (!clock) return undefined;
+  const seconds = Number(clock[1]) * 3600 + Number(clock[2]) * 60 + Number(clock[3]);
+  return seconds * 1e6 + Number((clock[4] ?? "").padEnd(6, "0"));
+}
+
+/** Reads the text before each message. That may start on earlier lines, where mail has wrapped it. */
+export class PrefixReader {
+  /** By the text after the timestamp, of which a long log repeats a handful. */
+  private readonly senders = new Map<string, Sender>();
+
+  read(prefix: string): LogPrefix {
+    const kernel = lastMatch(KERNEL_TIME, prefix);
+    const timeUs = kernel ? Number(kernel[3] ?? Number(kernel[1]) * 1e6 + Number(kernel[2])) : clockTimeUs(prefix);
+    const { device, channel, isProbe } = this.sender(kernel ? prefix.slice(kernel.index + kernel[0].length) : prefix);
+    return { timeUs, exactTime: kernel !== undefined, device, channel, isProbe };
+  }
+
+  private sender(text: string): Sender {
+    let sender = this.senders.get(text);
+    if (!sender) {
+      const device = lastMatch(PCI_DEVICE, text)?.[0].toLowerCase();
+      sender = { device, channel: channelName(text), isProbe: /dpcd_probe\b[^:]*:\s*$/.test(text) };
+      if (this.senders.size === MAX_REMEMBERED_SENDERS) this.senders.clear();
+      this.senders.set(text, sender);
+    }
+    return sender;
+  }
 }
 
 /** Whether a line starts with a timestamp of dmesg, a journal or syslog, and so continues no other. */

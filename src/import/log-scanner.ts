@@ -2,7 +2,7 @@
 import { parseHex } from "../../emulator/hex.ts";
 import { CAPABILITY_LINE_BYTES, MAX_LOGGED_BYTES } from "./dpcd-shape.ts";
 import type { KernelLog } from "./kernel-log.ts";
-import { parsePrefix } from "./log-prefix.ts";
+import { PrefixReader } from "./log-prefix.ts";
 
 // White space stands for a line break too. "=3D" and "&gt;" are left by mail and by web archives.
 const MESSAGE = new RegExp(
@@ -18,11 +18,13 @@ const MESSAGE = new RegExp(
 // Someone cut lines out, or the kernel or the journal lost them.
 const GAP =
   /^[[(<]?\s*(?:\.{3,}|…|snip\b|-+\s*(?:snip|cut|8<))|messages dropped|Missed \d+ kernel|kmsg buffer overrun/i;
-const KEYWORD = /ret|DPCD|-rev/i;
+const KEYWORD = /\(ret|DPCD|-rev/i;
 const BYTES = /^(?:\s*[0-9a-f]{2}(?![\w:/-]|\.\w)){0,32}/i;
 const ESCAPES: Record<string, number> = { a: 7, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 
 const CARRY_CHARACTERS = 300;
+const CARRY_LINES = 8;
+const MAIL_LINE_CHARACTERS = 80;
 const DEVICE_ID_BYTES = 6;
 const SUMMARY_BYTES = {
   base: { least: CAPABILITY_LINE_BYTES, most: CAPABILITY_LINE_BYTES },
@@ -49,42 +51,46 @@ function unescapeId(text: string): number[] {
 
 /** Finds the display messages in the lines of a log, however mail has wrapped them. */
 export class LogScanner {
-  /** The end of the lines above, in which a message may have begun. */
-  private carry = "";
+  /** The last few lines, in which a message may have begun. */
+  private carry: string[] = [];
+  /** The last of them has a keyword, but no whole message yet. */
+  private awaitsRest = false;
   /** A line that quoted-printable mail broke with "=". */
   private broken = "";
   private open: OpenMessage | undefined;
+  private readonly prefixes = new PrefixReader();
 
   constructor(private readonly log: KernelLog) {}
 
   /** Takes one line, and returns whether it was part of a message. */
   push(lineText: string, line: number, startsMessage: boolean): boolean {
-    if (lineText.endsWith("=") && lineText.length < 80 && this.broken.length < CARRY_CHARACTERS) {
+    if (lineText.endsWith("=") && lineText.length < MAIL_LINE_CHARACTERS && this.broken.length < CARRY_CHARACTERS) {
       this.broken += lineText.slice(0, -1);
       return false;
     }
-    let text = (this.broken + (lineText.endsWith("=20") ? lineText.slice(0, -3) : lineText)).trim();
-    if (text === "") return false;
-    if (startsMessage) this.carry = "";
+    const whole = (this.broken + (lineText.endsWith("=20") ? lineText.slice(0, -3) : lineText)).trim();
+    if (whole === "") return false;
     this.broken = "";
-    let used = false;
-    if (this.open) {
-      const rest = this.continueOpen(this.open, text);
-      used = rest !== text;
-      text = rest;
+    if (startsMessage && this.carry.length > 0) this.carry = [];
+    let text = this.open ? this.continueOpen(this.open, whole) : whole;
+    let used = text !== whole;
+    const hasKeyword = KEYWORD.test(text);
+    if (hasKeyword || this.awaitsRest) {
+      let rest = this.carry.length > 0 ? `${this.carry.join("\n")}\n${text}` : text;
+      for (let match = MESSAGE.exec(rest); match; match = rest === "" ? null : MESSAGE.exec(rest)) {
+        this.end();
+        this.begin(match, rest.slice(Math.max(0, match.index - CARRY_CHARACTERS), match.index), line);
+        rest = this.takeBytes(rest.slice(match.index + match[0].length));
+        [text, used, this.carry] = [rest, true, []];
+      }
     }
+    this.awaitsRest = hasKeyword && text !== "";
+    if (text === "") return used;
     if (GAP.test(text)) {
       this.end();
       this.log.addGap();
     }
-    if (this.carry !== "" && text !== "") text = `${this.carry}\n${text}`;
-    for (let match = KEYWORD.test(text) ? MESSAGE.exec(text) : null; match; match = MESSAGE.exec(text)) {
-      this.end();
-      this.begin(match, text.slice(Math.max(0, match.index - CARRY_CHARACTERS), match.index), line);
-      text = this.takeBytes(text.slice(match.index + match[0].length));
-      used = true;
-    }
-    this.carry = text.slice(-CARRY_CHARACTERS);
+    if (this.carry.push(text.slice(-CARRY_CHARACTERS)) > CARRY_LINES) this.carry.shift();
     return used;
   }
 
@@ -110,7 +116,8 @@ export class LogScanner {
     const { open } = this;
     if (!open) return text;
     const shown = BYTES.exec(text)?.[0] ?? "";
-    for (const byte of parseHex(shown) ?? []) if (open.bytes.length < open.most) open.bytes.push(byte);
+    const bytes = parseHex(shown) ?? [];
+    for (let i = 0; i < bytes.length && open.bytes.length < open.most; i++) open.bytes.push(bytes[i] ?? 0);
     const rest = text.slice(shown.length);
     if (rest !== "" || open.bytes.length === open.most) this.end();
     return rest;
@@ -118,10 +125,10 @@ export class LogScanner {
 
   private begin(match: RegExpExecArray, before: string, line: number): void {
     const [, address, arrow, result, summary, device, oui = "", id = "", ...revisions] = match;
-    const prefix = parsePrefix(before);
+    const prefix = this.prefixes.read(before);
     if (address !== undefined) {
       const isRead = arrow?.startsWith("-");
-      const kind = !isRead ? "write" : /dpcd_probe\b[^:]*:\s*$/.test(before) ? "probe" : "read";
+      const kind = !isRead ? "write" : prefix.isProbe ? "probe" : "read";
       const count = Math.max(0, Math.min(Number(result), MAX_LOGGED_BYTES));
       const finish = (bytes: Uint8Array): void =>
         this.log.addAccess(prefix, {
