@@ -1,0 +1,86 @@
+// Link settings and lane status, to and from their register bytes.
+import { BITS, field } from "./registers.ts";
+
+export interface Level {
+  swing: number;
+  preEmphasis: number;
+}
+
+export const MAX_LANES = 4;
+export const LANE_COUNTS: readonly number[] = [1, 2, 4];
+/** The top swing, the top pre-emphasis, and the top of their sum. */
+export const MAX_LEVEL = 3;
+export const STANDARD_RATES_MBPS: readonly number[] = [1620, 2700, 5400, 8100];
+/** The rates between the standard ones that some eDP panels also name by a LINK_BW_SET code. */
+const INTERMEDIATE_RATES_MBPS: readonly number[] = [2160, 2430, 3240, 4320, 6480, 6750];
+export const RATE_CODE_MBPS = 270;
+/** The unit of SUPPORTED_LINK_RATES is 200 kHz of link clock, and a clock carries ten bits. */
+export const RATE_TABLE_UNIT_MBPS = 2;
+
+const PATTERN_4_CODE = 7;
+const SET = BITS.TRAINING_LANE0_SET;
+const STATUS = BITS.LANE0_1_STATUS;
+const REQUEST = BITS.ADJUST_REQUEST_LANE0_1;
+
+/** One lane's half of a status byte. */
+export const LANE = {
+  CR_DONE: STATUS.LANE0_CR_DONE,
+  EQ_DONE: STATUS.LANE0_EQ_DONE,
+  SYMBOL_LOCKED: STATUS.LANE0_SYMBOL_LOCKED,
+  ALL_DONE: STATUS.LANE0_CR_DONE | STATUS.LANE0_EQ_DONE | STATUS.LANE0_SYMBOL_LOCKED,
+} as const;
+
+/** The rate that a MAX_LINK_RATE or LINK_BW_SET code names, or undefined for an invalid code. */
+export function rateOfCode(code: number): number | undefined {
+  const rateMbps = code * RATE_CODE_MBPS;
+  return STANDARD_RATES_MBPS.includes(rateMbps) || INTERMEDIATE_RATES_MBPS.includes(rateMbps) ? rateMbps : undefined;
+}
+
+/** The rate that LINK_BW_SET and LINK_RATE_SET select together, or 0 for none. */
+export function selectedRateMbps(bandwidthSet: number, rateSet: number, rateTableMbps: readonly number[]): number {
+  if (bandwidthSet !== 0) return bandwidthSet * RATE_CODE_MBPS;
+  return rateTableMbps[rateSet & BITS.LINK_RATE_SET.INDEX] ?? 0;
+}
+
+/** The pattern that a TRAINING_PATTERN_SET byte selects: 0 to 4, or -1 for a value that names none. */
+export function patternOf(byte: number): number {
+  const code = byte & BITS.TRAINING_PATTERN_SET.PATTERN;
+  return code === PATTERN_4_CODE ? 4 : code <= 3 ? code : -1;
+}
+
+/** Patterns 1 to 3 go unscrambled; pattern 4 and video go scrambled. */
+export function patternByte(pattern: number): number {
+  if (pattern === 4) return PATTERN_4_CODE;
+  return pattern === 0 ? 0 : pattern | BITS.TRAINING_PATTERN_SET.SCRAMBLING_DISABLE;
+}
+
+export function levelOf(laneSet: number): Level {
+  return { swing: laneSet & SET.SWING, preEmphasis: field(laneSet, SET.PRE_EMPHASIS) };
+}
+
+/** A TRAINING_LANEx_SET byte, without the limit flags. */
+export function laneSetByte(level: Level): number {
+  return level.swing | (level.preEmphasis << 3);
+}
+
+/** One lane's half of the status or request byte that holds it. */
+export function laneNibble(pairByte: number, lane: number): number {
+  return (pairByte >> ((lane & 1) * 4)) & 0x0f;
+}
+
+export function requestOf(nibble: number): Level {
+  return { swing: nibble & REQUEST.LANE0_SWING, preEmphasis: field(nibble, REQUEST.LANE0_PRE_EMPHASIS) };
+}
+
+export function requestNibble(level: Level): number {
+  return level.swing | (level.preEmphasis << 2);
+}
+
+/** What a link carries after 8b/10b coding. */
+export function payloadMbps(rateMbps: number, lanes: number): number {
+  return (rateMbps * lanes * 8) / 10;
+}
+
+export function neededMbps(clockKhz: number, bitsPerColor: number): number {
+  return (clockKhz * 3 * bitsPerColor) / 1000;
+}

@@ -1,0 +1,145 @@
+// The event stream. Traces store it, and rules and reports read nothing else. Times never go back.
+import type { PSR_STATE } from "./dpcd/registers.ts";
+import type { Profile } from "./profile/schema.ts";
+import type { Effect } from "./scenario/schema.ts";
+import type { PHASES } from "./scenario/vocabulary.ts";
+
+export type LinkState = (typeof PHASES)[number];
+export type SelfRefreshState = keyof typeof PSR_STATE;
+export type SelfRefreshAction = "enter" | "update" | "exit";
+export type PinName = "self-test" | "dynamic-contrast";
+/** AUX works in D0 and D3. `starting` lasts from VDD to HPD, or for ever in a panel that failed to start. */
+export type PowerState = "off" | "starting" | "D0" | "D3" | "unplugged";
+export type Picture = "none" | "black" | "static" | "video" | "self-refresh" | "self-test";
+export type Severity = "error" | "warning";
+
+/** What the source sends on the main link. */
+export interface VideoMode {
+  clockKhz: number;
+  hActive: number;
+  hTotal: number;
+  vActive: number;
+  vTotal: number;
+  bitsPerColor: number;
+}
+
+/** What the source's transmitter really sends. What it leaves out is taken to match its DPCD writes. */
+export interface Transmitter {
+  rateMbps?: number;
+  lanes?: number;
+  pattern?: number;
+  /** One level for every lane, or one for each. */
+  swing?: number | number[];
+  preEmphasis?: number | number[];
+  seed?: "default" | "alternate";
+}
+
+/** The source's own limits. It is blamed for none that it leaves out and may lawfully have. */
+export interface SourceLimits {
+  lanes?: number;
+  ratesMbps?: number[];
+  swing?: number;
+  preEmphasis?: number;
+  patterns?: number[];
+  timeoutUs?: number;
+}
+
+export interface Pwm {
+  hz: number;
+  percent: number;
+}
+
+export interface Finding {
+  rule: string;
+  severity: Severity;
+  /** When it first happened. */
+  timeUs: number;
+  /** `seen` and `allowed`, as one line. */
+  message: string;
+  seen: string;
+  allowed: string;
+  /** Where the rule comes from. */
+  basis: string;
+  /** How often it happened. */
+  count: number;
+}
+
+/**
+ * What a stream can show. A rule keeps quiet without the evidence that it needs.
+ * - `whole`: it begins before the source's first request, and is no excerpt.
+ * - `wire`: every transaction is there, each retry and I2C too, with its true times.
+ * - `power`, `hpd`, `backlight`: those pins. `main-link`: video, and what the transmitter sends.
+ */
+export const EVIDENCE = ["whole", "wire", "power", "hpd", "backlight", "main-link"] as const;
+export type Evidence = (typeof EVIDENCE)[number];
+
+export interface StartEvent {
+  type: "start";
+  timeUs: number;
+  /** On the `real` clock a transaction takes no time, and the host's delays count as the source's. */
+  clock: "virtual" | "real" | "board" | "log";
+  evidence: readonly Evidence[];
+  /** With `extends` and the scenario's changes worked in. A kernel log has none. */
+  panel?: Profile;
+  scenario?: { name: string; lawful: boolean };
+  /** VDD and HPD were already high; their events follow at once. */
+  powered?: boolean;
+  waived?: readonly string[];
+}
+
+export interface AuxEvent {
+  type: "aux";
+  /** The end of the request, when the panel acts on it. */
+  timeUs: number;
+  startUs: number;
+  /** The end of the reply, or of the source's timeout. */
+  endUs: number;
+  request: Uint8Array;
+  /** As the source got it. */
+  reply: Uint8Array | null;
+  /** The panel carried out the request, but replied after the source's timeout. */
+  late?: boolean;
+  /** The fault that changed the reply. */
+  fault?: string;
+}
+
+type Timed<Type extends string, Fields> = { type: Type; timeUs: number } & Fields;
+
+/** What the source did. */
+type SourceEvent =
+  | AuxEvent
+  | Timed<"ddc", { address: number; written: Uint8Array; read: Uint8Array | null }>
+  /** Timed at 90 % of the voltage: the end of a rise, the start of a fall. */
+  | Timed<"vdd", { on: boolean; rampUs?: number }>
+  | Timed<"video", { mode: VideoMode | null }>
+  /** All that the source has stated so far. */
+  | Timed<"transmitter", { transmitter: Transmitter }>
+  | Timed<"source", { limits: SourceLimits }>
+  | Timed<"backlight", { on: boolean }>
+  | Timed<"pwm", { pwm: Pwm | null }>
+  | Timed<"pin", { pin: PinName; on: boolean }>
+  | Timed<"psr", { action: SelfRefreshAction }>;
+
+/** What the panel did. These follow the event that caused them. */
+type PanelEvent =
+  | Timed<"power", { state: PowerState }>
+  | Timed<"hpd", { high: boolean }>
+  /** `lost` marks a trained link that a fault broke. */
+  | Timed<"link", { state: LinkState; rateMbps: number; lanes: number; lost?: boolean }>
+  | Timed<"picture", { picture: Picture }>
+  /** `enabled` is what the source asked for, by pin or AUX, at a duty above zero; `lit` is what came of it. */
+  | Timed<"light", { enabled: boolean; lit: boolean; percent: number | null }>
+  | Timed<"self-refresh", { state: SelfRefreshState }>
+  | Timed<"fault", { name: string; effect: Effect }>;
+
+export type SinkEvent =
+  | StartEvent
+  | SourceEvent
+  | PanelEvent
+  /** Events were lost here. `dropped` is 0 where their number is unknown. */
+  | Timed<"gap", { dropped: number; reason: string }>
+  | Timed<"finding", { finding: Finding }>
+  | { type: "end"; timeUs: number };
+
+export type EventOf<Type extends SinkEvent["type"]> = Extract<SinkEvent, { type: Type }>;
+export type EventListener = (event: SinkEvent) => void;

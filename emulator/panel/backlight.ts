@@ -1,0 +1,127 @@
+// The backlight's pins and registers. The registers mean what Linux's drm_edp_backlight functions take them to mean.
+import type { Capabilities } from "../dpcd/capabilities.ts";
+import { BITS, BRIGHTNESS_MODES, DPCD } from "../dpcd/registers.ts";
+import type { Pwm } from "../events.ts";
+import type { Wiring } from "./wiring.ts";
+
+const PWM_BASE_HZ = 27_000_000;
+
+export interface BacklightState {
+  lit: boolean;
+  /** What sets the brightness. */
+  control: (typeof BRIGHTNESS_MODES)[number];
+  /** The brightness that is set, lit or not. Null until the source has given one. */
+  percent: number | null;
+  frequencyHz: number | null;
+  /** An estimate for full white, in cd/m², from the datasheet. Null without its figure or a brightness. */
+  nits: number | null;
+  dynamicContrast: boolean;
+  /** With dynamic contrast the picture decides, between this and `nits`. */
+  lowestNits?: number;
+}
+
+/** The bit count in force: one written outside the panel's limits counts as the nearest limit. */
+export function effectiveBitCount(written: number, { minBits, maxBits }: Capabilities["backlight"]): number {
+  const bits = Math.max(written & BITS.EDP_PWMGEN_BIT_COUNT.BITS, minBits);
+  return maxBits > 0 ? Math.min(bits, maxBits) : bits;
+}
+
+/** The brightness value that means 100 %. */
+export function fullBrightness(bitCount: number, twoBytes: boolean): number {
+  const registerBits = twoBytes ? 16 : 8;
+  return 2 ** Math.min(bitCount || registerBits, registerBits) - 1;
+}
+
+const tenths = (value: number): number => Math.round(value * 10) / 10;
+
+export class Backlight {
+  isPinHigh = false;
+  /** Undefined until the source first says; a source that never does is taken to have no PWM pin. */
+  pwm: Pwm | null | undefined;
+  hasDynamicContrast = false;
+
+  /** Inferred: once the source has used the AUX enable bit, that bit rules over the pin. */
+  private isEnabledOverAux = false;
+  private announced = { enabled: false, lit: false, percent: null as number | null };
+
+  constructor(private readonly wiring: Wiring) {}
+
+  reset(): void {
+    this.isEnabledOverAux = false;
+  }
+
+  update(isPowered: boolean): void {
+    const { model, registers, clock, emit } = this.wiring;
+    const bit =
+      model.capabilities.backlight.auxEnable &&
+      registers.has(DPCD.EDP_DISPLAY_CONTROL, BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE);
+    this.isEnabledOverAux ||= bit;
+    const percent = this.percent();
+    const enabled = (this.isEnabledOverAux ? bit : this.isPinHigh) && percent !== 0;
+    const goesDark = model.behavior.auxBrightness === "dark" && this.control() !== "pwm";
+    const lit = enabled && isPowered && !goesDark;
+    const before = this.announced;
+    if (enabled === before.enabled && lit === before.lit && (!enabled || percent === before.percent)) return;
+    this.announced = { enabled, lit, percent };
+    emit({ type: "light", timeUs: clock.nowUs, enabled, lit, percent });
+  }
+
+  state(): BacklightState {
+    const { whiteNits, whiteAtPercent = 100, dynamicContrastPercent } = this.wiring.model.datasheet;
+    const { lit } = this.announced;
+    const percent = this.percent();
+    const nits = !lit ? 0 : whiteNits === undefined || percent === null ? null : (whiteNits * percent) / whiteAtPercent;
+    const range = this.hasDynamicContrast ? dynamicContrastPercent : undefined;
+    return {
+      lit,
+      control: this.control(),
+      percent,
+      frequencyHz: this.frequencyHz(),
+      nits: nits && tenths((nits * (range?.max ?? 100)) / 100),
+      dynamicContrast: this.hasDynamicContrast,
+      ...(range && nits !== null && { lowestNits: tenths((nits * range.min) / 100) }),
+    };
+  }
+
+  /** A mode that the panel does not advertise leaves the PWM pin in charge. */
+  private control(): BacklightState["control"] {
+    const { auxBrightness, product } = this.wiring.model.capabilities.backlight;
+    if (!auxBrightness) return "pwm";
+    const mode =
+      BRIGHTNESS_MODES[
+        this.wiring.registers.get(DPCD.EDP_BACKLIGHT_MODE_SET) & BITS.EDP_BACKLIGHT_MODE_SET.CONTROL_MODE
+      ];
+    return mode === undefined || (mode === "product" && !product) ? "pwm" : mode;
+  }
+
+  private percent(): number | null {
+    const pinPercent = this.pwm === undefined ? null : (this.pwm?.percent ?? 0);
+    const control = this.control();
+    if (control === "pwm") return pinPercent;
+    // Inferred: the preset level is the panel's own, and we take it to be full.
+    if (control === "preset") return 100;
+    const { registers, model } = this.wiring;
+    const { twoBytes } = model.capabilities.backlight;
+    const high = registers.get(DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB);
+    const value = twoBytes ? (high << 8) | registers.get(DPCD.EDP_BACKLIGHT_BRIGHTNESS_LSB) : high;
+    const share = Math.min(1, value / fullBrightness(this.bitCount(), twoBytes));
+    return Number((share * (control === "product" ? (pinPercent ?? 100) : 100)).toFixed(3));
+  }
+
+  private bitCount(): number {
+    return effectiveBitCount(
+      this.wiring.registers.get(DPCD.EDP_PWMGEN_BIT_COUNT),
+      this.wiring.model.capabilities.backlight,
+    );
+  }
+
+  private frequencyHz(): number | null {
+    const { registers, model } = this.wiring;
+    const divider = registers.get(DPCD.EDP_BACKLIGHT_FREQ_SET);
+    const isSetOverAux =
+      model.capabilities.backlight.auxFrequency &&
+      registers.has(DPCD.EDP_BACKLIGHT_MODE_SET, BITS.EDP_BACKLIGHT_MODE_SET.FREQ_AUX_SET);
+    if (isSetOverAux && divider > 0) return tenths(PWM_BASE_HZ / (divider * 2 ** this.bitCount()));
+    return this.control() === "aux" ? null : (this.pwm?.hz ?? null);
+  }
+}

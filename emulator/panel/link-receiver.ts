@@ -1,0 +1,244 @@
+// Link training. Status is never set from outside: it follows from rate, lane count, pattern and drive levels.
+import {
+  LANE,
+  LANE_COUNTS,
+  type Level,
+  laneSetByte,
+  levelOf,
+  MAX_LANES,
+  patternOf,
+  RATE_CODE_MBPS,
+  requestNibble,
+  selectedRateMbps,
+} from "../dpcd/link-fields.ts";
+import { BITS, DPCD } from "../dpcd/registers.ts";
+import type { LinkState, Transmitter } from "../events.ts";
+import type { ChannelEntry } from "../profile/schema.ts";
+import type { Effect } from "../scenario/schema.ts";
+import { laneNeeds, laneRequest, meets } from "./channel.ts";
+import type { Wiring } from "./wiring.ts";
+
+const ERROR_COUNT_VALID = 0x80;
+const ERROR_COUNT_BYTES = 2;
+const { INTERLANE_ALIGN_DONE, LINK_STATUS_UPDATED } = BITS.LANE_ALIGN_STATUS_UPDATED;
+
+interface Settings {
+  rateMbps: number;
+  lanes: number;
+  /** The last pattern of the training. */
+  pattern: number;
+  levels: Level[];
+}
+
+const forLane = (stated: number | number[] | undefined, lane: number): number | undefined =>
+  Array.isArray(stated) ? stated[lane] : stated;
+
+export class LinkReceiver {
+  state: LinkState = "idle";
+  rateMbps = 0;
+  lanes = 0;
+  transmitter: Transmitter = {};
+
+  private channel: readonly ChannelEntry[];
+  private isAwake = false;
+  /** Each lane's half of its status byte, and of its request byte. */
+  private readonly locks = [0, 0, 0, 0];
+  private readonly requests = [0, 0, 0, 0];
+  private isAligned = false;
+  /** After training, the lanes keep the needs that they had under its last pattern. */
+  private lastPattern = 1;
+  private hasTriedSinceDrop = false;
+  /** Outlives D3 and VDD, as it stands for what the source remembers. */
+  private lastGood: Settings | undefined;
+  private announced = { state: "idle" as LinkState, rateMbps: 0, lanes: 0 };
+
+  constructor(private readonly wiring: Wiring) {
+    this.channel = wiring.model.channel;
+  }
+
+  /** The receiver works in D0 alone. */
+  setAwake(isAwake: boolean): void {
+    this.isAwake = isAwake;
+    if (!isAwake) this.drop();
+    this.evaluate(false);
+  }
+
+  /** The source has stopped driving the link, as in self refresh. */
+  drop(): void {
+    this.locks.fill(0);
+    this.requests.fill(0);
+    this.isAligned = false;
+    this.hasTriedSinceDrop = false;
+  }
+
+  setTransmitter(transmitter: Transmitter, mayTrainSilently: boolean): void {
+    this.transmitter = transmitter;
+    const isSilentTraining = mayTrainSilently && transmitter.pattern && this.announcedPattern() === 0;
+    if (isSilentTraining && this.isAwake && this.configuredLanes() === 0)
+      this.adopt({ ...this.lastGood, ...transmitter });
+    this.evaluate(mayTrainSilently);
+  }
+
+  /**
+   * A source may train from its last good settings with no AUX traffic. Unless it tells us what it transmits, that
+   * cannot be seen, so it is taken to have happened.
+   */
+  assumeSilentTraining(): void {
+    if (this.transmitter.pattern === undefined && !this.hasTriedSinceDrop) this.relock();
+  }
+
+  /** Locks again from the last good settings, if the channel still allows them. */
+  relock(): void {
+    const { lastGood } = this;
+    if (!lastGood || !this.isAwake || this.state !== "idle") return;
+    if (this.configuredLanes() === 0) this.adopt(lastGood);
+    this.readSettings();
+    if (this.rateMbps !== lastGood.rateMbps || this.lanes !== lastGood.lanes) return;
+    for (const [lane, level] of lastGood.levels.entries()) {
+      this.wiring.registers.set(DPCD.TRAINING_LANE0_SET + lane, laneSetByte(level));
+    }
+    this.updateLocks(1);
+    this.updateLocks(lastGood.pattern);
+    this.evaluate(false);
+  }
+
+  /** Runs after a whole write to the link settings, never after half of one. */
+  evaluate(mayTrainSilently = false): void {
+    this.readSettings();
+    const announced = this.announcedPattern();
+    const sent = this.transmitter.pattern ?? announced;
+    // While the wire and the register disagree, as between the source's two steps, nothing is gained.
+    const isTraining = sent === announced || (announced === 0 && mayTrainSilently);
+    if (this.isAwake) this.updateLocks(isTraining ? sent : 0);
+    const pattern = announced || sent;
+    if (pattern !== 0) this.hasTriedSinceDrop = true;
+    this.publish(this.isAwake ? pattern : 0, false);
+  }
+
+  changeChannel(entries: readonly ChannelEntry[]): void {
+    const wasTrained = this.state === "trained";
+    this.channel = [...this.channel, ...entries];
+    if (!wasTrained) return;
+    this.updateLocks(0);
+    this.publish(0, true);
+  }
+
+  /** Returns whether there was such a lock to lose. */
+  lose(what: NonNullable<Effect["lose"]>, lanes: readonly number[] = [0, 1, 2, 3]): boolean {
+    const lostBits = what === "clock-recovery" ? LANE.ALL_DONE : what === "symbol-lock" ? LANE.SYMBOL_LOCKED : 0;
+    const hit = lanes.filter((lane) => (this.locks[lane] ?? 0) & lostBits);
+    if (what === "alignment" ? !this.isAligned : hit.length === 0) return false;
+    for (const lane of hit) {
+      this.locks[lane] = (this.locks[lane] ?? 0) & ~lostBits;
+      const counter = DPCD.SYMBOL_ERROR_COUNT_LANE0 + lane * ERROR_COUNT_BYTES;
+      this.wiring.registers.set(counter, 0xff);
+      this.wiring.registers.setBits(counter + 1, ~ERROR_COUNT_VALID);
+    }
+    if (what !== "symbol-lock") this.isAligned = false;
+    this.publish(this.announcedPattern() || (this.transmitter.pattern ?? 0), this.state === "trained");
+    return true;
+  }
+
+  private announcedPattern(): number {
+    return patternOf(this.wiring.registers.get(DPCD.TRAINING_PATTERN_SET));
+  }
+
+  private configuredLanes(): number {
+    return this.wiring.registers.get(DPCD.LANE_COUNT_SET) & BITS.LANE_COUNT_SET.LANES;
+  }
+
+  /** With no AUX traffic to tell it, the receiver finds rate and width on the wire. */
+  private adopt({ rateMbps = 0, lanes = 0, levels = [] }: Partial<Settings>): void {
+    const { registers, model } = this.wiring;
+    const index = model.capabilities.rateTableMbps.indexOf(rateMbps);
+    registers.set(DPCD.LINK_BW_SET, index < 0 ? rateMbps / RATE_CODE_MBPS : 0);
+    registers.set(DPCD.LINK_RATE_SET, Math.max(index, 0));
+    registers.set(DPCD.LANE_COUNT_SET, lanes);
+    for (const [lane, level] of levels.entries()) registers.set(DPCD.TRAINING_LANE0_SET + lane, laneSetByte(level));
+  }
+
+  private readSettings(): void {
+    const { registers, model } = this.wiring;
+    const lanes = this.configuredLanes();
+    const code = registers.get(DPCD.LINK_BW_SET);
+    const isUnset = code === 0 && lanes === 0;
+    const rateMbps = isUnset
+      ? 0
+      : selectedRateMbps(code, registers.get(DPCD.LINK_RATE_SET), model.capabilities.rateTableMbps);
+    if (rateMbps === this.rateMbps && lanes === this.lanes) return;
+    this.rateMbps = rateMbps;
+    this.lanes = lanes;
+    this.locks.fill(0);
+    this.requests.fill(0);
+    this.isAligned = false;
+  }
+
+  private level(lane: number): Level {
+    const level = levelOf(this.wiring.registers.get(DPCD.TRAINING_LANE0_SET + lane));
+    level.swing = forLane(this.transmitter.swing, lane) ?? level.swing;
+    level.preEmphasis = forLane(this.transmitter.preEmphasis, lane) ?? level.preEmphasis;
+    return level;
+  }
+
+  /** Under pattern 0, or one that the panel lacks, locks can only be kept or lost. */
+  private updateLocks(pattern: number): void {
+    const { capabilities, ratesMbps } = this.wiring.model;
+    const { rateMbps, lanes, transmitter } = this;
+    const isSupported = ratesMbps.includes(rateMbps) && LANE_COUNTS.includes(lanes) && lanes <= capabilities.maxLanes;
+    const sentLanes = transmitter.lanes ?? lanes;
+    const liveLanes = isSupported && (transmitter.rateMbps ?? rateMbps) === rateMbps ? Math.min(lanes, sentLanes) : 0;
+    const equalizes = pattern > 1 && capabilities.patterns.includes(pattern);
+    if (pattern === 1 || equalizes) this.lastPattern = pattern;
+
+    let canAlign = liveLanes > 0 && sentLanes === lanes;
+    for (let lane = 0; lane < MAX_LANES; lane++) {
+      const held = this.locks[lane] ?? 0;
+      this.locks[lane] = 0;
+      if (lane >= liveLanes) continue;
+      const needs = laneNeeds(this.channel, rateMbps, lanes, lane, this.lastPattern);
+      const level = this.level(lane);
+      const hasClock = (pattern === 1 || (held & LANE.CR_DONE) !== 0) && meets(level, needs.clockRecovery);
+      const reachable = equalizes ? LANE.ALL_DONE : pattern === 0 ? held : LANE.CR_DONE;
+      if (hasClock) this.locks[lane] = meets(level, needs.equalization) ? reachable : LANE.CR_DONE;
+      if (pattern !== 0) this.requests[lane] = requestNibble(laneRequest(needs, this.lastPattern, level));
+      canAlign &&= needs.aligns && ((this.locks[lane] ?? 0) & LANE.EQ_DONE) !== 0;
+    }
+    this.isAligned = canAlign && (equalizes || this.isAligned);
+  }
+
+  private publish(pattern: number, wasBroken: boolean): void {
+    const { registers, clock, emit } = this.wiring;
+    const { locks, requests, rateMbps, lanes } = this;
+    let hasChanged = registers.has(DPCD.LANE_ALIGN_STATUS_UPDATED, INTERLANE_ALIGN_DONE) !== this.isAligned;
+    let isLocked = this.isAligned;
+    for (let lane = 0; lane < MAX_LANES; lane += 2) {
+      const status = (locks[lane] ?? 0) | ((locks[lane + 1] ?? 0) << 4);
+      const request = (requests[lane] ?? 0) | ((requests[lane + 1] ?? 0) << 4);
+      const statusAt = DPCD.LANE0_1_STATUS + lane / 2;
+      const requestAt = DPCD.ADJUST_REQUEST_LANE0_1 + lane / 2;
+      hasChanged ||= registers.get(statusAt) !== status || registers.get(requestAt) !== request;
+      registers.set(statusAt, status);
+      registers.set(requestAt, request);
+    }
+    for (let lane = 0; lane < MAX_LANES; lane++) {
+      const lock = locks[lane] ?? 0;
+      const counterTop = DPCD.SYMBOL_ERROR_COUNT_LANE0 + lane * ERROR_COUNT_BYTES + 1;
+      registers.setBits(counterTop, ERROR_COUNT_VALID, (lock & LANE.EQ_DONE) !== 0);
+      isLocked &&= lane >= lanes || lock === LANE.ALL_DONE;
+    }
+    registers.setBits(DPCD.LANE_ALIGN_STATUS_UPDATED, INTERLANE_ALIGN_DONE, this.isAligned);
+    if (hasChanged) registers.setBits(DPCD.LANE_ALIGN_STATUS_UPDATED, LINK_STATUS_UPDATED);
+
+    const state = pattern === 1 ? "clock-recovery" : pattern !== 0 ? "equalization" : isLocked ? "trained" : "idle";
+    this.state = state;
+    if (state === "trained") {
+      const levels = locks.slice(0, lanes).map((_, lane) => this.level(lane));
+      this.lastGood = { rateMbps, lanes, pattern: this.lastPattern, levels };
+    }
+    const before = this.announced;
+    if (state === before.state && (state === "idle" || (rateMbps === before.rateMbps && lanes === before.lanes)))
+      return;
+    this.announced = { state, rateMbps, lanes };
+    emit({ type: "link", timeUs: clock.nowUs, state, rateMbps, lanes, ...(wasBroken && { lost: true }) });
+  }
+}

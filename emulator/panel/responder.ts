@@ -1,0 +1,94 @@
+// Makes the reply to one well-formed request, with the faults that fire on it.
+import {
+  HEADER_BYTES,
+  I2C_ADDRESS,
+  MAX_DATA_BYTES,
+  REPLY,
+  type RequestKind,
+  requestAddress,
+  requestLength,
+} from "../aux-channel.ts";
+import type { RegisterFile } from "../dpcd/register-file.ts";
+import { parseHex } from "../hex.ts";
+import type { Firing } from "../scenario/fault-player.ts";
+import type { Effect } from "../scenario/schema.ts";
+import type { EdidEeprom } from "./edid-eeprom.ts";
+import { I2cOverAux } from "./i2c-over-aux.ts";
+
+const REFUSAL_CODES = {
+  nack: REPLY.NACK,
+  defer: REPLY.DEFER,
+  "i2c-nack": REPLY.I2C_NACK,
+  "i2c-defer": REPLY.I2C_DEFER,
+  empty: REPLY.ACK,
+  malformed: REPLY.RESERVED,
+} as const;
+
+export class Responder {
+  /** How many register bytes the last native write stored. */
+  written = 0;
+  private readonly i2c: I2cOverAux;
+
+  constructor(
+    private readonly registers: RegisterFile,
+    private readonly eeprom: EdidEeprom,
+  ) {
+    this.i2c = new I2cOverAux(eeprom);
+  }
+
+  reset(): void {
+    this.i2c.reset();
+  }
+
+  answer(kind: RequestKind, request: Uint8Array, limit = MAX_DATA_BYTES): Uint8Array {
+    const length = requestLength(request);
+    if (kind === "native-read") {
+      const reply = new Uint8Array(1 + Math.min(length, limit));
+      this.registers.read(requestAddress(request), reply);
+      return reply;
+    }
+    if (kind !== "native-write") return this.i2c.answer(kind, request, limit);
+    this.written = this.registers.write(requestAddress(request), request, HEADER_BYTES, Math.min(length, limit));
+    return this.written === length ? new Uint8Array(1) : Uint8Array.of(REPLY.NACK, this.written);
+  }
+
+  answerWithFaults(kind: RequestKind, request: Uint8Array, firings: readonly Firing[]): Uint8Array | null {
+    const last = firings.at(-1)?.effect;
+    if (last?.reply || last?.rawReply) return this.refuse(kind, request, last);
+
+    const limit = firings.reduce((least, { effect }) => Math.min(least, effect.shortTo ?? least), MAX_DATA_BYTES);
+    const address = requestAddress(request);
+    const readsEdid = kind === "i2c-read" && address === I2C_ADDRESS.EDID;
+    const edidIndexes = firings.map(({ effect }) =>
+      effect.corruptEdid && readsEdid ? this.edidIndex(effect.corruptEdid.offset, MAX_DATA_BYTES) : -1,
+    );
+    const reply = this.answer(kind, request, limit);
+    const data = kind.endsWith("read") ? reply.subarray(1) : new Uint8Array();
+    for (const [n, { effect, firstAddress, lastAddress }] of firings.entries()) {
+      for (const [i, byte] of data.entries()) {
+        const at = kind === "native-read" ? address + i : address;
+        const flipped = i === edidIndexes[n] ? (effect.corruptEdid?.xor ?? 0xff) : 0;
+        if (at >= firstAddress && at <= lastAddress) data[i] = (effect.fill ?? byte) ^ (effect.xor ?? 0) ^ flipped;
+      }
+      if (effect.dropI2c) this.i2c.isDropped = true;
+    }
+    return reply;
+  }
+
+  /** Where a read of `length` EDID bytes would meet the byte at `offset`, or -1. */
+  edidIndex(offset: number, length: number): number {
+    for (let i = 0; i < length; i++) if (this.eeprom.position(i) === offset) return i;
+    return -1;
+  }
+
+  private refuse(kind: RequestKind, request: Uint8Array, { reply, rawReply }: Effect): Uint8Array | null {
+    this.written = 0;
+    if (reply === undefined) return parseHex(rawReply ?? "") ?? null;
+    if (reply === "silence") return null;
+    if (reply === "i2c-defer" && kind === "i2c-write") this.i2c.deferWrite(request);
+    // A NACKed native write says how many bytes were written.
+    return reply === "nack" && kind === "native-write"
+      ? Uint8Array.of(REPLY.NACK, 0)
+      : Uint8Array.of(REFUSAL_CODES[reply]);
+  }
+}

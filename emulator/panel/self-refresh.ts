@@ -1,0 +1,135 @@
+// Panel self refresh, as far as AUX can see it. States and error bits are those of Linux's drm_dp.h and
+// intel_psr.c. How long each state lasts is inferred: a frame to capture, the advertised latency to resynchronise.
+import type { Alarm } from "../clock.ts";
+import { BITS, DPCD, PSR_STATE } from "../dpcd/registers.ts";
+import type { SelfRefreshAction, SelfRefreshState, VideoMode } from "../events.ts";
+import type { SelfRefreshError } from "../scenario/vocabulary.ts";
+import { type Hpd, INTERRUPT_PULSE_US } from "./hpd.ts";
+import type { LinkReceiver } from "./link-receiver.ts";
+import type { Wiring } from "./wiring.ts";
+
+const CONFIG = BITS.PSR_EN_CFG;
+const PACKET = BITS.LAST_RECEIVED_PSR_SDP;
+const ALPM = BITS.RECEIVER_ALPM_CONFIG;
+
+/** The register and bit by which the panel reports each error. An internal error shows in PSR_STATUS alone. */
+export const SELF_REFRESH_ERROR_BITS: Record<SelfRefreshError, readonly [address: number, mask: number]> = {
+  "link-crc": [DPCD.PSR_ERROR_STATUS, BITS.PSR_ERROR_STATUS.LINK_CRC_ERROR],
+  storage: [DPCD.PSR_ERROR_STATUS, BITS.PSR_ERROR_STATUS.RFB_STORAGE_ERROR],
+  "vsc-packet": [DPCD.PSR_ERROR_STATUS, BITS.PSR_ERROR_STATUS.VSC_SDP_UNCORRECTABLE_ERROR],
+  internal: [DPCD.PSR_STATUS, 0],
+  "capability-change": [DPCD.PSR_ESI, BITS.PSR_ESI.CAPS_CHANGE],
+  "alpm-lock-timeout": [DPCD.RECEIVER_ALPM_STATUS, BITS.RECEIVER_ALPM_STATUS.LOCK_TIMEOUT_ERROR],
+};
+
+export class SelfRefresh {
+  state: SelfRefreshState = "inactive";
+  /** Whether the glass shows the frame buffer. */
+  holdsPicture = false;
+  isCorrupt = false;
+  isLinkOff = false;
+
+  private frameUs = 0;
+  private nextStep: Alarm | undefined;
+
+  constructor(
+    private readonly wiring: Wiring,
+    private readonly link: LinkReceiver,
+    private readonly hpd: Hpd,
+  ) {}
+
+  /** 0 while it is disabled. */
+  get version(): number {
+    const advertised = this.wiring.model.capabilities.selfRefresh;
+    if (advertised === 0 || !this.isSet(CONFIG.ENABLE)) return 0;
+    return advertised === 2 && this.isSet(CONFIG.ENABLE_PSR2) ? 2 : 1;
+  }
+
+  /** Follows PSR_EN_CFG. Disabling is also the only way out of an internal error. */
+  followRegister(): void {
+    if (this.version === 0) this.stop();
+  }
+
+  stop(): void {
+    this.release();
+    this.enter("inactive");
+  }
+
+  /** A packet from the source. `shown` is the mode on the glass, if any. The panel ignores one that is out of turn. */
+  receive(action: SelfRefreshAction, shown: VideoMode | null): void {
+    const { registers, model } = this.wiring;
+    if (this.version === 0) return;
+    if (action === "enter" && shown && (this.state === "inactive" || this.state === "exiting")) {
+      this.frameUs = Math.round((shown.hTotal * shown.vTotal * 1000) / shown.clockKhz);
+      registers.set(DPCD.LAST_RECEIVED_PSR_SDP, PACKET.PSR_STATE);
+      this.enter("entering", 1, () => this.hold());
+    } else if (action === "update" && this.state === "active") {
+      registers.set(
+        DPCD.LAST_RECEIVED_PSR_SDP,
+        PACKET.PSR_STATE | PACKET.UPDATE_RFB | (this.version === 2 ? PACKET.SU_VALID : 0),
+      );
+      this.enter("updating", 1, () => this.enter("active"));
+    } else if (action === "exit" && this.state !== "inactive" && this.state !== "exiting") {
+      const wakesByAlpm = model.capabilities.alpm && registers.has(DPCD.RECEIVER_ALPM_CONFIG, ALPM.ALPM_ENABLE);
+      if (this.isLinkOff && (wakesByAlpm || !model.capabilities.trainsOnSelfRefreshExit)) this.link.relock();
+      else if (this.isLinkOff) this.link.assumeSilentTraining();
+      this.isLinkOff = false;
+      registers.set(DPCD.LAST_RECEIVED_PSR_SDP, 0);
+      const frames =
+        registers.get(DPCD.SYNCHRONIZATION_LATENCY_IN_SINK) & BITS.SYNCHRONIZATION_LATENCY_IN_SINK.MAX_RESYNC_FRAMES;
+      if (this.state === "error") this.release();
+      else this.enter("exiting", Math.max(frames, 1), () => this.stop());
+    }
+  }
+
+  /** Returns false where the source has not switched on the function that would find this error. */
+  fail(error: SelfRefreshError): boolean {
+    const { registers, model } = this.wiring;
+    const { version } = this;
+    const checksCrc = this.isSet(version === 2 ? CONFIG.IRQ_HPD_WITH_CRC_ERRORS : CONFIG.CRC_VERIFICATION);
+    const isAlpmError = error === "alpm-lock-timeout";
+    const usesAlpm = model.capabilities.alpm && registers.has(DPCD.RECEIVER_ALPM_CONFIG, ALPM.ALPM_ENABLE);
+    if (version === 0 || (error === "link-crc" && !checksCrc) || (isAlpmError && !usesAlpm)) return false;
+
+    registers.setBits(...SELF_REFRESH_ERROR_BITS[error]);
+    if (error === "internal") this.enter("error");
+    if (error === "internal" || error === "storage" || error === "link-crc") this.isCorrupt = this.holdsPicture;
+    if (!isAlpmError || registers.has(DPCD.RECEIVER_ALPM_CONFIG, ALPM.LOCK_ERROR_IRQ_HPD_ENABLE)) {
+      this.hpd.pulseLow(INTERRUPT_PULSE_US);
+    }
+    return true;
+  }
+
+  private isSet(mask: number): boolean {
+    return this.wiring.registers.has(DPCD.PSR_EN_CFG, mask);
+  }
+
+  private hold(): void {
+    this.holdsPicture = true;
+    this.isLinkOff = !this.isSet(CONFIG.MAIN_LINK_ACTIVE);
+    this.enter("active");
+    if (!this.isLinkOff) return;
+    this.link.drop();
+    this.link.evaluate();
+  }
+
+  private release(): void {
+    this.holdsPicture = false;
+    this.isCorrupt = false;
+    this.isLinkOff = false;
+  }
+
+  private enter(state: SelfRefreshState, frames = 0, then?: () => void): void {
+    const { clock, registers, emit, settle } = this.wiring;
+    if (state === this.state) return;
+    clock.cancel(this.nextStep);
+    this.state = state;
+    registers.set(DPCD.PSR_STATUS, PSR_STATE[state]);
+    emit({ type: "self-refresh", timeUs: clock.nowUs, state });
+    if (!then) return;
+    this.nextStep = clock.after(frames * this.frameUs, () => {
+      then();
+      settle();
+    });
+  }
+}

@@ -1,0 +1,14 @@
+import type { Clock } from "../clock.ts";
+import type { RegisterFile } from "../dpcd/register-file.ts";
+import type { EventListener } from "../events.ts";
+import type { PanelModel } from "../profile/model.ts";
+
+/** What every part of a panel is given. */
+export interface Wiring {
+  readonly model: PanelModel;
+  readonly clock: Clock;
+  readonly registers: RegisterFile;
+  readonly emit: EventListener;
+  /** A part calls this when its own timer changed something that the others follow. */
+  readonly settle: () => void;
+}

@@ -1,0 +1,63 @@
+import type { Capabilities } from "../dpcd/capabilities.ts";
+import { STANDARD_RATES_MBPS } from "../dpcd/link-fields.ts";
+import { compileRegisterMap, type RegisterMap } from "../dpcd/register-map.ts";
+import { type Mode, parseEdid } from "../edid/edid.ts";
+import { parseHex } from "../hex.ts";
+import { spanBytes } from "./compose.ts";
+import type { Behavior, ChannelEntry, Datasheet, Profile, StepName } from "./schema.ts";
+
+/** A profile made ready to run, with every default filled in. It never changes, so runs share it. */
+export interface PanelModel {
+  readonly profile: Profile;
+  readonly isLvds: boolean;
+  readonly edid: Uint8Array;
+  readonly modes: readonly Mode[];
+  readonly map: RegisterMap;
+  readonly capabilities: Capabilities;
+  /** The rates that can lock: those advertised, or the standard ones where no valid rate is. */
+  readonly ratesMbps: readonly number[];
+  readonly channel: readonly ChannelEntry[];
+  readonly behavior: Required<Behavior>;
+  readonly datasheet: Datasheet;
+}
+
+const models = new WeakMap<Profile, PanelModel>();
+
+function compile(profile: Profile): PanelModel {
+  const edid = parseHex(profile.edid ?? "") ?? new Uint8Array();
+  const map = compileRegisterMap(spanBytes(profile.dpcd));
+  const { capabilities } = map;
+  const datasheet = profile.datasheet ?? {};
+  const given = profile.behavior ?? {};
+  const longestUs = (step: StepName, usualMs: number): number => (datasheet.sequence?.[step]?.maxMs ?? usualMs) * 1000;
+  return {
+    profile,
+    isLvds: profile.interface === "lvds",
+    edid,
+    modes: parseEdid(edid).modes,
+    map,
+    capabilities,
+    ratesMbps: capabilities.ratesMbps.length > 0 ? capabilities.ratesMbps : STANDARD_RATES_MBPS,
+    channel: profile.channel ?? [],
+    behavior: {
+      replyDelayUs: given.replyDelayUs ?? 20,
+      hpdDelayUs: given.hpdDelayUs ?? longestUs("vddToHpd", 200),
+      blackDelayUs: given.blackDelayUs ?? longestUs("vddToBlack", 200),
+      pictureDelayUs: given.pictureDelayUs ?? longestUs("videoToPicture", 50),
+      wakeUs: given.wakeUs ?? 0,
+      minOffUs: given.minOffUs ?? 0,
+      auxBrightness: given.auxBrightness ?? "works",
+    },
+    datasheet,
+  };
+}
+
+/** `profile` stands alone (see `flattenProfile`), and is not changed afterwards. */
+export function modelOf(profile: Profile): PanelModel {
+  let model = models.get(profile);
+  if (!model) {
+    model = compile(profile);
+    models.set(profile, model);
+  }
+  return model;
+}

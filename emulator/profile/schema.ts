@@ -1,0 +1,94 @@
+import { z } from "zod";
+import { behavior, capabilities, channel, dpcd, edid, list, name, origin, text, version } from "./schema-parts.ts";
+
+const figure = z.number().min(0);
+const range = z.strictObject({ min: figure, typical: figure, max: figure }).partial();
+
+const step = z.strictObject({
+  name: name.describe("The datasheet's own name for it, such as T12."),
+  minMs: figure.optional(),
+  maxMs: figure.optional(),
+  inferred: z.boolean().optional().describe("The limit is the datasheet's, but what it measures is inferred."),
+});
+
+const sequence = z
+  .strictObject({
+    vddRise: step,
+    vddToBlack: step,
+    vddToHpd: step,
+    vddToVideo: step,
+    videoToPicture: step,
+    videoToBacklight: step,
+    pwmToBacklight: step,
+    backlightOffToPwmOff: step,
+    backlightOffToVideoOff: step,
+    videoOffToVddOff: step,
+    vddFall: step,
+    offTime: step,
+  })
+  .partial();
+
+const datasheet = z
+  .strictObject({
+    origin,
+    bitsPerColor: z.int().min(6).max(16),
+    whiteNits: figure,
+    whiteAtPercent: z.number().min(1).max(100).describe("The PWM duty at which whiteNits holds. Default 100."),
+    timing: z
+      .strictObject({ clockKhz: range, hTotal: range, vTotal: range, refreshHz: range })
+      .partial()
+      .describe("Judges every mode that the EDID does not list."),
+    sequence: sequence.describe("The power sequence. A step that is left out is not judged."),
+    pwm: z.strictObject({
+      minHz: figure,
+      maxHz: figure,
+      minPercent: figure,
+      slow: z
+        .strictObject({ belowHz: figure, minPercent: figure })
+        .optional()
+        .describe("A lower duty at low frequency."),
+      advisory: z.boolean().optional().describe("The figures are advice, so breaking them is a warning."),
+    }),
+    selfTestPin: z.boolean(),
+    dynamicContrastPin: z.boolean(),
+    dynamicContrastPercent: z.strictObject({ min: figure, max: figure }),
+    facts: z.record(name, text).describe("Figures that `show` prints and no rule uses."),
+  })
+  .partial();
+
+export const profileSchema = z
+  .strictObject({
+    $schema: text.optional(),
+    version,
+    name,
+    aliases: list(name).optional(),
+    description: text.optional(),
+    extends: name.optional().describe("A built-in panel to start from."),
+    interface: z.enum(["edp", "lvds"]).optional().describe("An LVDS panel also answers on plain DDC. Default edp."),
+    edid: edid.optional(),
+    edidOrigin: origin.optional(),
+    capabilities: capabilities.optional(),
+    dpcd: dpcd.optional(),
+    channel: channel.optional(),
+    behavior: behavior.optional(),
+    datasheet: datasheet.optional().describe("The limits that a source is judged by. Replaces the extended panel's."),
+  })
+  .superRefine((profile, context) => {
+    if (profile.extends !== undefined) return;
+    const missing = (field: string, message: string): void =>
+      context.addIssue({ code: "custom", path: [field], message });
+    if (profile.edid === undefined) missing("edid", "expected the EDID in hex, or `extends` with a built-in panel");
+    if (!profile.dpcd && !profile.capabilities) missing("dpcd", "expected `dpcd`, `capabilities` or `extends`");
+  })
+  .meta({ title: "edp-sink panel profile" });
+
+/** A panel, as data. */
+export type Profile = z.infer<typeof profileSchema>;
+export type Datasheet = z.infer<typeof datasheet>;
+export type SequenceStep = z.infer<typeof step>;
+export type StepName = keyof z.infer<typeof sequence>;
+export type DpcdSpan = z.infer<typeof dpcd>[number];
+export type ChannelEntry = z.infer<typeof channel>[number];
+export type CapabilityChanges = z.infer<typeof capabilities>;
+export type Behavior = z.infer<typeof behavior>;
+export type Origin = z.infer<typeof origin>;

@@ -1,0 +1,219 @@
+import { formatDuration } from "../../text.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { judgeStep, reportOrder } from "./steps.ts";
+
+const basis = "The panel's datasheet: power sequence";
+const severity = "error";
+
+const rules = {
+  rise: {
+    id: "vdd-rise-time",
+    severity,
+    basis,
+    needs: ["power"],
+    summary: "Raise VDD within the rise time (T1), where the source states one.",
+  },
+  fall: {
+    id: "vdd-fall-time",
+    severity,
+    basis,
+    needs: ["power"],
+    summary: "Drop VDD within the fall time (eDP T11), where the source states one.",
+  },
+  offTime: {
+    id: "vdd-off-time",
+    severity,
+    basis,
+    needs: ["power"],
+    summary: "Leave VDD off for the off time (eDP T12) before raising it again.",
+  },
+  vddToVideo: {
+    id: "vdd-to-video",
+    severity,
+    basis,
+    needs: ["power", "main-link"],
+    summary: "Start video in time after VDD, on an LVDS panel that is driven without a bridge.",
+  },
+  videoToVddOff: {
+    id: "video-to-vdd-off",
+    severity,
+    basis,
+    needs: ["power", "main-link"],
+    summary:
+      "Drop VDD in time after the end of video (eDP T10). Behind a bridge, an LVDS panel's limit is the bridge's.",
+  },
+  backlightEarly: {
+    id: "backlight-too-early",
+    severity,
+    basis,
+    needs: ["backlight", "main-link"],
+    summary: "Light the backlight only once the picture is stable (eDP T8).",
+  },
+  backlightLate: {
+    id: "backlight-off-too-late",
+    severity,
+    basis,
+    needs: ["backlight", "main-link"],
+    summary: "Darken the backlight before video ends (eDP T9). Recovering a link and self refresh are exempt.",
+  },
+} as const satisfies Record<string, Rule>;
+
+function watch(context: RuleContext): Handlers {
+  const { model, start } = context;
+  const sequence = model?.datasheet.sequence;
+  if (!model || !sequence) return {};
+
+  let vddUpUs: number | undefined;
+  let vddDownUs: number | undefined;
+  let videoUpUs: number | undefined;
+  let videoDownUs: number | undefined;
+  let lightDownUs: number | undefined;
+  let hasHadVideo = false;
+  let hasHadHpd = false;
+  let isLightOn = false;
+  let isBridged = false;
+  /** The panel has lost its link or interrupted, so the source may stop video to recover. */
+  let isRecovering = false;
+  let isSelfRefreshing = false;
+  let picture = "none";
+
+  const isFirstPowered = (): boolean => start.powered === true && vddDownUs === undefined;
+  const ownsVideoLimits = (): boolean => !(model.isLvds && isBridged);
+
+  function judgeLightOn(timeUs: number): void {
+    if (picture === "self-test" || isSelfRefreshing) return;
+    if (videoUpUs === undefined) {
+      reportOrder(
+        context,
+        "videoToBacklight",
+        rules.backlightEarly,
+        "the backlight came on with no video",
+        "video first",
+      );
+      return;
+    }
+    const limit = sequence?.videoToBacklight;
+    const longestMs = sequence?.videoToPicture?.maxMs ?? 0;
+    // A source may wait out the longest time to a picture, or ask SINK_STATUS and go sooner.
+    if (!limit || picture === "video" || timeUs - videoUpUs >= longestMs * 1000) {
+      judgeStep(context, "videoToBacklight", videoUpUs, timeUs, rules.backlightEarly);
+      return;
+    }
+    const minMs = Math.max(limit.minMs ?? 0, longestMs);
+    context.measure({
+      step: "videoToBacklight",
+      limit: { ...limit, minMs },
+      startUs: videoUpUs,
+      endUs: timeUs,
+      isWithinLimit: false,
+    });
+    const seen = `the backlight came on ${formatDuration(timeUs - videoUpUs)} after video, before the picture`;
+    reportOrder(
+      context,
+      "videoToBacklight",
+      rules.backlightEarly,
+      seen,
+      `it wait for the picture, which may take ${longestMs} ms`,
+    );
+  }
+
+  function judgeVideoEnd(timeUs: number): void {
+    if (isRecovering || isSelfRefreshing || vddUpUs === undefined) return;
+    if (isLightOn) {
+      reportOrder(
+        context,
+        "backlightOffToVideoOff",
+        rules.backlightLate,
+        "video ended with the backlight on",
+        "the backlight dark first",
+      );
+    } else if (lightDownUs !== undefined) {
+      judgeStep(context, "backlightOffToVideoOff", lightDownUs, timeUs, rules.backlightLate);
+    }
+  }
+
+  const handlers: Handlers = {
+    vdd({ timeUs, on, rampUs }) {
+      if (on) {
+        const riseStartUs = timeUs - (rampUs ?? 0);
+        if (vddDownUs !== undefined) judgeStep(context, "offTime", vddDownUs, riseStartUs, rules.offTime);
+        if (rampUs !== undefined) judgeStep(context, "vddRise", riseStartUs, timeUs, rules.rise);
+        vddUpUs = timeUs;
+      } else {
+        if (videoDownUs !== undefined && videoUpUs === undefined && !isSelfRefreshing && ownsVideoLimits()) {
+          judgeStep(context, "videoOffToVddOff", videoDownUs, timeUs, rules.videoToVddOff);
+        }
+        vddDownUs = timeUs + (rampUs ?? 0);
+        if (rampUs !== undefined) judgeStep(context, "vddFall", timeUs, vddDownUs, rules.fall);
+        vddUpUs = undefined;
+      }
+      videoDownUs = undefined;
+      lightDownUs = undefined;
+      hasHadVideo = false;
+      hasHadHpd = false;
+    },
+    hpd({ timeUs, high }) {
+      if (high && !hasHadHpd && vddUpUs !== undefined && !isFirstPowered())
+        judgeStep(context, "vddToHpd", vddUpUs, timeUs);
+      if (high) hasHadHpd = true;
+      else isRecovering = true;
+    },
+    link({ lost }) {
+      if (lost) isRecovering = true;
+    },
+    "self-refresh"({ state }) {
+      isSelfRefreshing = state !== "inactive";
+    },
+    picture(event) {
+      const { timeUs } = event;
+      if (
+        picture === "none" &&
+        event.picture === "black" &&
+        vddUpUs !== undefined &&
+        !hasHadVideo &&
+        !isFirstPowered()
+      ) {
+        judgeStep(context, "vddToBlack", vddUpUs, timeUs);
+      }
+      if (picture === "black" && event.picture === "video" && videoUpUs !== undefined && !isRecovering) {
+        judgeStep(context, "videoToPicture", videoUpUs, timeUs);
+      }
+      picture = event.picture;
+    },
+    video({ timeUs, mode }) {
+      if (mode && videoUpUs === undefined) {
+        if (!hasHadVideo && vddUpUs !== undefined && !isFirstPowered() && ownsVideoLimits()) {
+          judgeStep(context, "vddToVideo", vddUpUs, timeUs, rules.vddToVideo);
+        }
+        videoUpUs = timeUs;
+        hasHadVideo = true;
+        isRecovering = false;
+      } else if (!mode && videoUpUs !== undefined) {
+        judgeVideoEnd(timeUs);
+        videoUpUs = undefined;
+        // Video that ends for a recovery is not the end that the power-down limit counts from.
+        videoDownUs = (isRecovering && isLightOn) || isSelfRefreshing ? undefined : timeUs;
+        lightDownUs = undefined;
+      }
+    },
+    light({ timeUs, enabled }) {
+      if (enabled && !isLightOn && vddUpUs !== undefined) judgeLightOn(timeUs);
+      if (!enabled && isLightOn) lightDownUs = timeUs;
+      isLightOn = enabled;
+    },
+    gap() {
+      // An edge may be missing, so no interval may reach across.
+      vddDownUs = undefined;
+      videoDownUs = undefined;
+      lightDownUs = undefined;
+    },
+  };
+  if (model.isLvds) {
+    handlers.aux = () => {
+      isBridged = true;
+    };
+  }
+  return handlers;
+}
+
+export const powerSequence: RuleSet = { title: "Power sequence", rules, watch };
