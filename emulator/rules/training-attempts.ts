@@ -1,0 +1,258 @@
+// Groups AUX traffic into training attempts. It needs no panel, so it works on a kernel log and on an excerpt too.
+import { LANE, LANE_COUNTS, type Level, laneNibble, MAX_LANES, requestOf } from "../dpcd/link-fields.ts";
+import { BITS, DPCD } from "../dpcd/registers.ts";
+import type { SinkEvent } from "../events.ts";
+import { modelOf } from "../profile/model.ts";
+import { LinkSettings } from "./link-settings.ts";
+import { Transaction } from "./transaction.ts";
+
+/** More than the longest attempt of any lawful source. */
+export const MAX_KEPT_ROUNDS = 100;
+
+/** Throughout this file, undefined is what the stream has not shown. */
+export interface LaneRound {
+  applied: Level | undefined;
+  requested: Level | undefined;
+  /** The lane's half of its status byte: see `LANE`. */
+  locks: number | undefined;
+}
+
+/** One setting of pattern and levels, and the status that the source then read, as it got it. */
+export interface TrainingRound {
+  pattern: number;
+  /** The last write of pattern or levels before it. */
+  startUs: number;
+  /** Its first and last read of lane status. */
+  readUs: number;
+  endUs: number;
+  /** More than 1 where the source read the status again without writing anything. */
+  reads: number;
+  /** One for each lane in use, or four where their count is unknown. */
+  lanes: LaneRound[];
+  aligned: boolean | undefined;
+  /** Whether the status shows this pattern's phase to be done. */
+  passed: boolean | undefined;
+}
+
+/** One go at one rate and lane count. */
+export interface TrainingAttempt {
+  startUs: number;
+  endUs: number;
+  rateMbps: number | undefined;
+  lanes: number | undefined;
+  /** False where the stream joins it under way. */
+  hasStart: boolean;
+  /** The latest pattern other than 0. */
+  pattern: number;
+  /** Past `MAX_KEPT_ROUNDS`, the first ones and the last. */
+  rounds: TrainingRound[];
+  roundCount: number;
+  /** By the last status that the source read. `unknown` where that does not tell, or the stream breaks off. */
+  outcome: "running" | "trained" | "clock-recovery-failed" | "equalization-failed" | "unknown";
+  /** `restart` is a new rate, lane count or pattern 1 with no pattern 0 before it. `cut` is a gap or the end. */
+  endedBy: "pattern-0" | "restart" | "power" | "cut" | undefined;
+}
+
+export interface TrainingListener {
+  onStart?(attempt: TrainingAttempt): void;
+  /** After each read of lane status. A source that reads byte by byte fills in the round later. */
+  onStatus?(round: TrainingRound, attempt: TrainingAttempt): void;
+  /** The attempt will not change again, so it may be kept. */
+  onEnd?(attempt: TrainingAttempt): void;
+}
+
+/** The lane status byte for a pair of lanes, from either copy. */
+export function laneStatusIn(read: Transaction, pair: number): number | undefined {
+  return read.byteAt(DPCD.LANE0_1_STATUS + pair) ?? read.byteAt(DPCD.LANE0_1_STATUS_ESI + pair);
+}
+
+export function alignmentIn(read: Transaction): boolean | undefined {
+  const byte = read.byteAt(DPCD.LANE_ALIGN_STATUS_UPDATED) ?? read.byteAt(DPCD.LANE_ALIGN_STATUS_UPDATED_ESI);
+  return byte === undefined ? undefined : (byte & BITS.LANE_ALIGN_STATUS_UPDATED.INTERLANE_ALIGN_DONE) !== 0;
+}
+
+/** Whether a lane has the locks that `pattern` is sent for. */
+export function isLaneDone({ locks }: LaneRound, pattern: number): boolean | undefined {
+  const needed = pattern === 1 ? LANE.CR_DONE : LANE.ALL_DONE;
+  return locks === undefined ? undefined : (locks & needed) === needed;
+}
+
+function hasPassed({ lanes, pattern, aligned }: TrainingRound, laneCount: number | undefined): boolean | undefined {
+  if (pattern !== 1 && aligned === false) return false;
+  const done = lanes.map((lane) => isLaneDone(lane, pattern));
+  const leading = done.indexOf(false);
+  if (leading < 0) return done.includes(undefined) || (pattern !== 1 && !aligned) ? undefined : true;
+  // Lanes that are not in use read zero, like lanes that failed. Only alignment tells them apart.
+  const mayBeNarrow = laneCount === undefined && LANE_COUNTS.includes(leading);
+  if (!mayBeNarrow || lanes.slice(leading).some((lane) => lane.locks)) return false;
+  return pattern !== 1 && aligned ? true : undefined;
+}
+
+function outcomeOf({ rounds, pattern, endedBy }: TrainingAttempt): TrainingAttempt["outcome"] {
+  const last = rounds.at(-1);
+  if (last?.passed && last.pattern !== 1) return "trained";
+  if (last?.passed !== false || last.pattern !== pattern || endedBy === "cut") return "unknown";
+  return pattern === 1 ? "clock-recovery-failed" : "equalization-failed";
+}
+
+/** Holds one attempt at a time, so a stream of any length takes bounded memory. */
+export class TrainingTracker {
+  readonly settings = new LinkSettings();
+  current: TrainingAttempt | undefined = undefined;
+
+  private transaction: Transaction | undefined = undefined;
+  /** The round that further reads belong to: none once the source has written again. */
+  private round: TrainingRound | undefined = undefined;
+  /** Request bytes that were read ahead of the status. */
+  private readonly earlyRequests: (number | undefined)[] = [undefined, undefined];
+  private writtenUs = 0;
+
+  constructor(private readonly listener: TrainingListener) {}
+
+  /** An attempt that is open at the `end` event ends there. */
+  observe(event: SinkEvent): void {
+    if (event.type === "aux") {
+      this.transaction ??= new Transaction();
+      const transaction = this.transaction.load(event);
+      if (transaction.kind === "native-write") this.write(transaction);
+      else if (transaction.kind === "native-read") this.read(transaction);
+    } else if (event.type === "start") {
+      const isFresh = event.evidence.includes("whole") && event.evidence.includes("wire");
+      this.settings.setAll(isFresh ? 0 : undefined);
+      this.settings.rateTableMbps = event.panel ? modelOf(event.panel).capabilities.rateTableMbps : [];
+    } else if (event.type === "power" && (event.state === "off" || event.state === "unplugged")) {
+      this.end("power", event.timeUs);
+      this.settings.setAll(0);
+    } else if (event.type === "gap" || event.type === "end") {
+      this.end("cut", this.current?.endUs ?? event.timeUs);
+      this.settings.setAll(undefined);
+    }
+  }
+
+  /** For a caller that has taken the native write apart already. */
+  write(write: Transaction): void {
+    const setsLink = write.covers(DPCD.LINK_BW_SET, DPCD.LANE_COUNT_SET) || write.covers(DPCD.LINK_RATE_SET);
+    const setsPattern = write.covers(DPCD.TRAINING_PATTERN_SET);
+    const setsDrive = write.covers(DPCD.TRAINING_PATTERN_SET, DPCD.TRAINING_LANE3_SET);
+    if (!setsLink && !setsDrive) return;
+    const { settings, current } = this;
+    const { timeUs } = write.event;
+    const before = settings.pattern;
+    settings.write(write);
+    const { pattern, rateMbps, lanes } = settings;
+
+    if (current) {
+      const isOtherLink = rateMbps !== current.rateMbps || lanes !== current.lanes;
+      // Some sources rewrite the whole block of settings in every round, which starts nothing anew.
+      const isRestart = setsLink && current.roundCount > 0 && (isOtherLink || !setsPattern);
+      if (pattern === 0) this.end("pattern-0", timeUs);
+      else if (isRestart || (pattern === 1 && before !== 1)) this.end("restart", timeUs);
+      else Object.assign(current, { rateMbps, lanes, pattern, endUs: timeUs });
+    }
+    this.writtenUs = timeUs;
+    this.round = undefined;
+    this.earlyRequests.fill(undefined);
+    if (!this.current && pattern && setsDrive)
+      this.begin(pattern, before !== undefined || (setsPattern && pattern === 1));
+  }
+
+  /** For a caller that has taken the native read apart already. */
+  read(read: Transaction): void {
+    const { settings } = this;
+    const before = settings.pattern;
+    settings.read(read);
+    const { pattern } = settings;
+    if (!pattern) {
+      // The panel has lost power, in a stream that does not show that.
+      if (this.current) this.end("cut", this.current.endUs);
+      return;
+    }
+    if (before === undefined) {
+      this.writtenUs = read.event.timeUs;
+      this.begin(pattern, false);
+    }
+
+    const hasFirstLanes = laneStatusIn(read, 0) !== undefined;
+    if (hasFirstLanes) this.round ??= this.openRound(this.current ?? this.begin(pattern, true), read.event.timeUs);
+    const { round, current, earlyRequests } = this;
+    for (let pair = 0; pair < earlyRequests.length; pair++) {
+      earlyRequests[pair] = read.byteAt(DPCD.ADJUST_REQUEST_LANE0_1 + pair) ?? earlyRequests[pair];
+    }
+    if (!round || !current) return;
+
+    for (let index = 0; index < round.lanes.length; index++) {
+      const lane = round.lanes[index] as LaneRound;
+      const status = laneStatusIn(read, index >> 1);
+      const request = earlyRequests[index >> 1];
+      if (status !== undefined) lane.locks = laneNibble(status, index);
+      if (request !== undefined) lane.requested = requestOf(laneNibble(request, index));
+    }
+    round.aligned = alignmentIn(read) ?? round.aligned;
+    round.passed = hasPassed(round, current.lanes);
+    if (!hasFirstLanes) return;
+    round.reads++;
+    round.endUs = read.event.timeUs;
+    current.endUs = read.event.timeUs;
+    this.listener.onStatus?.(round, current);
+  }
+
+  private begin(pattern: number, hasStart: boolean): TrainingAttempt {
+    const attempt: TrainingAttempt = {
+      startUs: this.writtenUs,
+      endUs: this.writtenUs,
+      rateMbps: this.settings.rateMbps,
+      lanes: this.settings.lanes,
+      hasStart,
+      pattern,
+      rounds: [],
+      roundCount: 0,
+      outcome: "running",
+      endedBy: undefined,
+    };
+    this.current = attempt;
+    this.listener.onStart?.(attempt);
+    return attempt;
+  }
+
+  private openRound(attempt: TrainingAttempt, readUs: number): TrainingRound {
+    const lanes: LaneRound[] = [];
+    for (let lane = 0; lane < Math.min(attempt.lanes || MAX_LANES, MAX_LANES); lane++) {
+      lanes.push({ applied: this.settings.level(lane), requested: undefined, locks: undefined });
+    }
+    const round: TrainingRound = {
+      pattern: attempt.pattern,
+      startUs: this.writtenUs,
+      readUs,
+      endUs: readUs,
+      reads: 0,
+      lanes,
+      aligned: undefined,
+      passed: undefined,
+    };
+    attempt.rounds[Math.min(attempt.roundCount++, MAX_KEPT_ROUNDS - 1)] = round;
+    return round;
+  }
+
+  private end(endedBy: TrainingAttempt["endedBy"], timeUs: number): void {
+    const attempt = this.current;
+    if (!attempt) return;
+    this.current = undefined;
+    this.round = undefined;
+    attempt.endUs = timeUs;
+    attempt.endedBy = endedBy;
+    attempt.outcome = outcomeOf(attempt);
+    this.listener.onEnd?.(attempt);
+  }
+}
+
+/** Each attempt in a stream, as it ends. The stream need have no `start` or `end` event. */
+export function* trainingAttempts(events: Iterable<SinkEvent>): Generator<TrainingAttempt> {
+  const ended: TrainingAttempt[] = [];
+  const tracker = new TrainingTracker({ onEnd: (attempt) => ended.push(attempt) });
+  for (const event of events) {
+    tracker.observe(event);
+    if (ended.length > 0) yield* ended.splice(0);
+  }
+  tracker.observe({ type: "end", timeUs: 0 });
+  yield* ended;
+}
