@@ -95,12 +95,13 @@ export class Backlight {
   }
 
   private percent(): number | null {
-    const pinPercent = this.pwm === undefined ? null : (this.pwm?.percent ?? 0);
+    const { registers, model } = this.wiring;
+    const driven = this.pwm === undefined ? null : (this.pwm?.percent ?? 0);
+    const pinPercent = model.behavior.auxBrightness === "only" ? 100 : driven;
     const control = this.control();
     if (control === "pwm") return pinPercent;
     // Inferred: the preset level is the panel's own, and we take it to be full.
     if (control === "preset") return 100;
-    const { registers, model } = this.wiring;
     const { twoBytes } = model.capabilities.backlight;
     const high = registers.get(DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB);
     const value = twoBytes ? (high << 8) | registers.get(DPCD.EDP_BACKLIGHT_BRIGHTNESS_LSB) : high;

@@ -13,7 +13,7 @@ const MAX_LIST_ENTRIES = 4096;
 export const version = z.literal(1, { error: "expected the format's version, which is 1" });
 export const text = z.string().max(2000);
 export const name = z.string().min(1).max(200);
-export const durationUs = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
+export const durationUs = z.int().min(0);
 export const byte = z.int().min(0).max(255);
 export const lane = z.int().min(0).max(3);
 export const laneCount = z.literal([1, 2, 4]);
@@ -116,7 +116,9 @@ export const behavior = z
     pictureDelayUs: durationUs.describe("From valid video to a picture. Default: the datasheet's longest, or 50,000."),
     wakeUs: durationUs.describe("How long AUX stays silent after the first request in D3. Default 0."),
     minOffUs: durationUs.describe("After less time than this without VDD, the panel does not start. Default 0."),
-    auxBrightness: z.enum(["works", "dark"]).describe("dark: the backlight goes out once AUX sets the brightness."),
+    auxBrightness: z
+      .enum(["works", "only", "dark"])
+      .describe("only: the PWM pin is not wired. dark: the backlight goes out once AUX sets the brightness."),
   })
   .partial()
   .describe("How the panel really behaves, whatever its datasheet allows.");

@@ -9,10 +9,6 @@ export interface TimingProblem {
   allowed: string;
 }
 
-export function formatMode(mode: Mode): string {
-  return `${mode.hActive}×${mode.vActive} at ${Number(refreshHz(mode).toFixed(2))} Hz`;
-}
-
 const sameSize = (a: Mode, b: Mode): boolean => a.hActive === b.hActive && a.vActive === b.vActive;
 
 function isListed(mode: Mode, model: PanelModel): boolean {

@@ -1,6 +1,7 @@
 import { neededMbps, payloadMbps } from "../../dpcd/link-fields.ts";
+import { formatMode } from "../../edid/mode.ts";
 import type { EventOf, VideoMode } from "../../events.ts";
-import { formatMode, timingProblem } from "../../profile/timing.ts";
+import { timingProblem } from "../../profile/timing.ts";
 import { formatLink } from "../../text.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
 import { datasheetSeverity } from "./steps.ts";

@@ -1,0 +1,151 @@
+// What real sinks have done to real drivers. The behaviour comes from each public report; the registers, counts and
+// times that a report leaves out are our own choice.
+import { looseName } from "../names.ts";
+import type { DpcdSpan } from "../profile/schema.ts";
+import type { Scenario } from "./schema.ts";
+
+export interface Quirk {
+  scenario: Scenario;
+  /** What a source had to do. */
+  cure: string;
+  report: string;
+}
+
+type Body = Omit<Scenario, "version" | "name"> & Pick<Quirk, "cure" | "report">;
+
+const quirk = (name: string, { cure, report, ...body }: Body): Quirk => ({
+  scenario: { version: 1, name, lawful: false, ...body },
+  cure,
+  report,
+});
+
+/** As firmware may leave a panel, so that even a source that runs once has to wake it. */
+const STARTS_ASLEEP: DpcdSpan[] = [{ address: "SET_POWER", bytes: "02" }];
+const BIT_COUNTS: DpcdSpan = { address: "EDP_PWMGEN_BIT_COUNT", bytes: "0a 04 10" };
+const NEVER = { clockRecovery: "never" } as const;
+const WAKE_REPORT = { cure: "wait 1 ms", report: "Ubuntu kernel commit 8633d96d3ca1" };
+
+export const QUIRKS: readonly Quirk[] = [
+  quirk("nack-after-wake", {
+    description: "For 1 ms after D3, NACKs every request",
+    ...WAKE_REPORT,
+    dpcd: STARTS_ASLEEP,
+    faults: [{ name: "still waking", when: { after: "wake", forUs: 1000 }, do: { reply: "nack" } }],
+  }),
+  quirk("zeros-after-wake", {
+    description: "For 1 ms after D3, ACKs register reads with zeros",
+    ...WAKE_REPORT,
+    dpcd: STARTS_ASLEEP,
+    faults: [{ name: "still waking", when: { after: "wake", forUs: 1000, request: "native-read" }, do: { fill: 0 } }],
+  }),
+  quirk("repeated-byte-after-wake", {
+    description: "The first read after power save returns one byte repeated",
+    cure: "make a throw-away read",
+    report: "Linux drm_dp_helper.c, HP ZR24w",
+    dpcd: STARTS_ASLEEP,
+    faults: [
+      {
+        name: "stale first read",
+        when: { after: "wake", request: "native-read", nth: 1, per: "moment" },
+        do: { fill: 0x11 },
+      },
+    ],
+  }),
+  quirk("native-defer-to-i2c", {
+    description: "Answers each I2C read with a native DEFER first",
+    cure: "check the native reply before the I2C bits",
+    report: "Linux commit 8316f33766a8",
+    lawful: true,
+    faults: [{ name: "native DEFER", when: { request: "i2c-read", streak: 1 }, do: { reply: "defer" } }],
+  }),
+  quirk("i2c-needs-16-bytes", {
+    description: "Cannot keep I2C open after a read of under 16 bytes",
+    cure: "read 16 at a time, and less only after a short reply",
+    report: "Linux commit 1d002fa72073",
+    faults: [
+      { name: "bus dropped", when: { request: "i2c-read", minLength: 1, maxLength: 15 }, do: { dropI2c: true } },
+    ],
+  }),
+  quirk("fails-at-2160", {
+    description: "Fails at 2.16 Gb/s, and trains at 2.7",
+    cure: "try a higher rate",
+    report: "Linux ti-sn65dsi86 series, December 2019 (AUO B116XAK01)",
+    capabilities: { rateTableMbps: [2160, 2700] },
+    channel: [{ ratesMbps: [2160], ...NEVER }],
+  }),
+  quirk("trains-only-at-maximum", {
+    description: "Trains only at its top rate and lane count",
+    cure: "fall back to the maximum",
+    report: "Linux commit 2bbd6dba84d4",
+    capabilities: { revision: 1.2, maxRateMbps: 5400, rateTableMbps: [], maxLanes: 4, patterns: [1, 2, 3] },
+    channel: [
+      { ratesMbps: [1620, 2700], ...NEVER },
+      { laneCounts: [1, 2], ...NEVER },
+    ],
+  }),
+  quirk("pattern-4-drops-clock", {
+    description: "Advertises pattern 4 but not 3, and drops clock recovery when 4 starts",
+    cure: "no fix was merged; pattern 2 was proposed",
+    report: "intel-gfx list, 3 September 2021",
+    capabilities: { revision: 1.4, patterns: [1, 2, 4] },
+    channel: [{ patterns: [4], ...NEVER }],
+  }),
+  quirk("invalid-max-rate", {
+    description: "Reports an invalid maximum rate, at 0x001 and 0x2201",
+    cure: "substitute a valid rate",
+    report: "acidanthera/WhateverGreen pull 41",
+    capabilities: { revision: 1.4, maxRateMbps: 0, rateTableMbps: [], extended: true },
+  }),
+  quirk("sink-count-zero", {
+    description: "SINK_COUNT stays 0",
+    cure: "ignore it",
+    report: "Linux dpcd_quirk_list (CH7511 bridge)",
+    dpcd: [{ address: "SINK_COUNT", bytes: "00" }],
+  }),
+  quirk("needs-800ms-off", {
+    description: "Fails to power on unless VDD was off for 800 ms",
+    cure: "lengthen T12; i915 waits 1,300 ms",
+    report: "Linux i915 intel_quirks.c",
+    behavior: { minOffUs: 800_000 },
+  }),
+  quirk("hpd-spike-at-power-on", {
+    description: "HPD spikes for 8 ms at power-on, long before the panel is ready",
+    cure: "ignore HPD for 15 ms",
+    report: "Linux panel-edp.c (BOE NV133FHM-N61)",
+    faults: [{ name: "HPD spike", when: { after: "power-on", atUs: 100 }, do: { hpdHighUs: 8000 } }],
+  }),
+  quirk("aux-brightness-without-enable", {
+    description: "Advertises brightness over AUX, but not enable over AUX",
+    cure: "not require the second",
+    report: "pop-os/linux pull 459",
+    lawful: true,
+    dpcd: [
+      { address: "EDP_CONFIGURATION_CAP", bytes: "0b" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "03 06" },
+      BIT_COUNTS,
+    ],
+    behavior: { auxBrightness: "only" },
+  }),
+  quirk("aux-brightness-goes-dark", {
+    description: "Advertises brightness over AUX, and goes dark when it is used",
+    cure: "leave it unused",
+    report: "omacom/omarchy pull 8330",
+    dpcd: [
+      { address: "EDP_CONFIGURATION_CAP", bytes: "0b" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "03 07" },
+      BIT_COUNTS,
+    ],
+    behavior: { auxBrightness: "dark" },
+  }),
+  quirk("scrambler-seed-mismatch", {
+    description: "Starts on the alternate scrambler seed, and shows static unless source and 0x10A agree",
+    cure: "write 0x10A",
+    report: "Qonfused/ASUS-ZenBook-Duo-14-UX481-Hackintosh issue 4",
+    capabilities: { alternateScrambler: true },
+    dpcd: [{ address: "EDP_CONFIGURATION_SET", bytes: "01" }],
+  }),
+];
+
+export function findScenario(name: string): Scenario | undefined {
+  return QUIRKS.find(({ scenario }) => looseName(scenario.name) === looseName(name))?.scenario;
+}

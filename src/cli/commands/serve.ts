@@ -1,0 +1,78 @@
+import { type Command, Option } from "commander";
+import { InputError } from "../../../emulator/errors.ts";
+import { printable } from "../../../emulator/text.ts";
+import { protectInputs } from "../../files/output.ts";
+import { Conversation, type SessionOpener } from "../../line-protocol/conversation.ts";
+import { sinkSession } from "../../line-protocol/sink-session.ts";
+import { listen } from "../../server/listen.ts";
+import { PanelSink } from "../../sink/panel-sink.ts";
+import { checkWaivers } from "../../sink/waivers.ts";
+import { openTrace } from "../../trace/writer.ts";
+import * as flags from "../options.ts";
+import { interruption } from "../signals.ts";
+
+interface Options {
+  panel: string;
+  stdio?: boolean;
+  socket?: string;
+  port?: number;
+  host?: string;
+  clock: "virtual" | "real";
+  powered?: boolean;
+  scenario?: string;
+  trace?: string;
+  waive?: string[];
+}
+
+async function serve(options: Options): Promise<void> {
+  const { socket, port, host, clock, powered, trace } = options;
+  const place = socket !== undefined ? { socket } : port !== undefined ? { port, host } : undefined;
+  if (!place && !options.stdio) throw new InputError("say where to serve: --stdio, --socket PATH or --port N");
+  const profile = await flags.resolvePanel(options.panel);
+  const scenario = await flags.resolveScenario(options.scenario);
+  const waived = options.waive && checkWaivers(options.waive);
+  protectInputs(trace, [options.panel, options.scenario]);
+
+  const interrupted = interruption();
+  let sink: PanelSink;
+  const openSession: SessionOpener = (closed) => sinkSession(sink, closed);
+  // The trace is opened last, so that a server that cannot start leaves an older one alone.
+  const server = place && (await listen(place, openSession));
+  try {
+    const warn = (error: Error): unknown =>
+      process.stderr.write(`warning: the trace stops: ${printable(error.message)}\n`);
+    const onEvent = trace === undefined ? undefined : openTrace(trace, warn);
+    sink = new PanelSink(profile, { scenario, clock, powered, waived, onEvent });
+    process.stderr.write(`ready: ${printable(`${profile.name} on ${server?.address ?? "standard input"}`)}\n`);
+    if (server) {
+      await interrupted;
+    } else {
+      const conversation = new Conversation(process.stdin, process.stdout, openSession, true);
+      // A reader that leaves ends the process at once.
+      process.once("exit", () => sink.close());
+      await Promise.race([interrupted, conversation.done]);
+      conversation.close();
+      process.stdin.destroy();
+    }
+  } finally {
+    server?.close();
+  }
+  sink.close();
+}
+
+export function register(program: Command): void {
+  program
+    .command("serve")
+    .description("serve a panel on the line protocol")
+    .addOption(flags.panelOption())
+    .addOption(new Option("--stdio", "on standard input and output").conflicts(["socket", "port", "host"]))
+    .addOption(new Option("--socket <path>", "on a Unix socket").conflicts(["port", "host"]))
+    .option("--port <n>", "on a TCP port; 0 takes a free one", flags.wholeNumber(0, 65_535))
+    .option("--host <address>", "with --port: the address to bind (default: 127.0.0.1)")
+    .addOption(flags.clockOption())
+    .option("--powered", "start with VDD on and HPD high")
+    .addOption(flags.scenarioOption())
+    .addOption(flags.traceOption())
+    .addOption(flags.waiveOption())
+    .action(serve);
+}

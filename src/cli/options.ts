@@ -1,0 +1,44 @@
+// Flags that several commands share. The parsers of files load only when a file is named, to keep start-up quick.
+import { InvalidArgumentError, Option } from "commander";
+import { DEFAULT_PANEL, findPanel } from "../../emulator/panels/catalog.ts";
+import type { Profile } from "../../emulator/profile/schema.ts";
+import { findScenario } from "../../emulator/scenario/quirks.ts";
+import type { Scenario } from "../../emulator/scenario/schema.ts";
+
+export const panelOption = (): Option =>
+  new Option("--panel <name|file>", "a built-in panel, or a profile").default(DEFAULT_PANEL.name);
+
+export const scenarioOption = (): Option => new Option("--scenario <name|file>", "a built-in scenario, or your own");
+
+export const traceOption = (): Option => new Option("--trace <file>", "write every event there, as JSON Lines");
+
+export const clockOption = (): Option =>
+  new Option("--clock <kind>", "the panel's clock").choices(["virtual", "real"]).default("virtual");
+
+export const jsonOption = (): Option => new Option("--json", "print JSON");
+
+/** A flag that may be repeated, or hold a list with commas. */
+export const collectList = (text: string, earlier: string[] = []): string[] => [
+  ...earlier,
+  ...text.split(/[\s,]+/).filter(Boolean),
+];
+
+/** Check the result with `checkWaivers`. */
+export const waiveOption = (): Option =>
+  new Option("--waive <rule>", "leave out a rule, by its id; may be repeated").argParser(collectList);
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
+  };
+}
+
+export async function resolvePanel(panel: string): Promise<Profile> {
+  return findPanel(panel) ?? (await import("../files/load.ts")).loadPanel(panel);
+}
+
+export async function resolveScenario(scenario: string | undefined): Promise<Scenario | undefined> {
+  if (scenario === undefined) return undefined;
+  return findScenario(scenario) ?? (await import("../files/load.ts")).loadScenario(scenario);
+}

@@ -1,0 +1,111 @@
+// Reads a user's YAML or JSON file, within limits, and finds the line of each field.
+import { closeSync, openSync, readSync } from "node:fs";
+import { Composer, type Document, isMap, isNode, isScalar, Lexer, LineCounter, Parser, visit } from "yaml";
+import { InputError } from "../../emulator/errors.ts";
+import { quoted } from "../../emulator/text.ts";
+import { withFile } from "./file-errors.ts";
+import { decodeText } from "./text-encoding.ts";
+import { type FieldPath, type Problem, refuse } from "./validate.ts";
+
+const MAX_FILE_BYTES = 512 * 1024;
+const MAX_NESTING = 64;
+const MAX_ALIAS_USES = 1000;
+
+function readText(path: string): string {
+  // Its size cannot be asked for first: it may be a pipe.
+  const bytes = Buffer.allocUnsafe(MAX_FILE_BYTES + 1);
+  let length = 0;
+  withFile(path, () => {
+    const file = openSync(path, "r");
+    try {
+      for (let count = 1; count > 0 && length < bytes.length; length += count) {
+        count = readSync(file, bytes, length, bytes.length - length, null);
+      }
+    } finally {
+      closeSync(file);
+    }
+  });
+  if (length > MAX_FILE_BYTES) throw new InputError(`${path}: larger than the limit of ${MAX_FILE_BYTES / 1024} KB`);
+  // An old DOS editor ends a file with Ctrl-Z, and an old Mac one ends lines with CR alone.
+  const text = decodeText(bytes.subarray(0, length)).replace(/\r*\n|\r/g, "\n");
+  if (text.includes("\0")) {
+    throw new InputError(`${path}: a binary file, not YAML or JSON; \`edp-sink import\` makes a profile from dumps`);
+  }
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
+}
+
+function parse(text: string, lines: LineCounter, fail: (offset: number, message: string) => never): Document.Parsed {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  function* tokens(): ReturnType<Parser["end"]> {
+    for (const lexeme of new Lexer().lex(text)) {
+      yield* parser.next(lexeme);
+      if (parser.stack.length > MAX_NESTING) fail(parser.offset, `nested deeper than the limit of ${MAX_NESTING}`);
+    }
+    yield* parser.end();
+  }
+  // The library's own search for repeated keys takes quadratic time.
+  const composer = new Composer({ uniqueKeys: false, merge: true, stringKeys: true, logLevel: "silent" });
+  const isEmpty = ({ contents }: Document.Parsed): boolean => !contents || (isScalar(contents) && !contents.source);
+  const [document, another] = [...composer.compose(tokens())].filter((each) => !isEmpty(each) || each.errors[0]);
+  if (!document) return fail(0, "the file is empty");
+  const [error] = document.errors;
+  if (error) fail(error.pos[0], `not valid YAML or JSON: ${error.message}`);
+  if (another) fail(another.range[0], "a second document starts here; a file holds one");
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      for (const { key } of items) {
+        if (!isScalar(key)) continue;
+        if (seen.has(key.value)) fail(key.range?.[0] ?? 0, `${quoted(String(key.value))} is given twice`);
+        seen.add(key.value);
+      }
+    },
+    Scalar(_, { value, range }) {
+      if (typeof value === "string" && value.includes("\ufffd")) {
+        fail(range?.[0] ?? 0, "this text is not UTF-8; save the file as UTF-8");
+      }
+    },
+  });
+  return document;
+}
+
+/** Where a field's name stands, or failing that, the nearest thing around it. */
+function offsetOf(document: Document.Parsed, path: FieldPath): number {
+  if (path.length === 0) return document.contents?.range[0] ?? 0;
+  const parent = document.getIn(path.slice(0, -1), true);
+  const node = isMap(parent)
+    ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
+    : document.getIn(path, true);
+  return isNode(node) && node.range ? node.range[0] : offsetOf(document, path.slice(0, -1));
+}
+
+/** The file's value, once `check` finds no problem in it. */
+export function readDataFile(path: string, check: (value: unknown) => Problem[]): unknown {
+  const lines = new LineCounter();
+  const placeAt = (offset: number): string => `${path}:${lines.linePos(offset).line}`;
+  const document = parse(readText(path), lines, (offset, message) => {
+    throw new InputError(`${placeAt(offset)}: ${message}`);
+  });
+  const toValue = (): unknown => {
+    try {
+      return document.toJS({ maxAliasCount: MAX_ALIAS_USES });
+    } catch (error) {
+      const { message } = error as Error;
+      const isExcess = message.includes("alias count");
+      throw new InputError(`${path}: ${isExcess ? `aliases expand past the limit of ${MAX_ALIAS_USES}` : message}`);
+    }
+  };
+
+  let value = toValue();
+  let problems = check(value);
+  // YAML reads `name: 1.10` as 1.1 and `bytes: 0011` as 11. Where text is wanted, take what was written.
+  const misread = problems.filter(({ wantsText }) => wantsText).map((problem) => document.getIn(problem.path, true));
+  if (misread.length > 0) {
+    for (const node of misread) if (isScalar(node) && node.value !== null) node.value = node.source;
+    value = toValue();
+    problems = check(value);
+  }
+  refuse(problems, (field) => placeAt(offsetOf(document, field)));
+  return value;
+}

@@ -1,0 +1,9 @@
+// The public library. Whatever is exported here must keep working in every later release.
+export { InputError } from "../emulator/errors.ts";
+export type { Finding, VideoMode } from "../emulator/events.ts";
+export type { PlayableScenario as Scenario } from "../emulator/panel/panel.ts";
+export type { PanelState } from "../emulator/panel/state.ts";
+export type { Profile } from "../emulator/profile/schema.ts";
+export type { FaultFunction } from "../emulator/scenario/fault-player.ts";
+export { createSink, type SinkOptions } from "./sink/create-sink.ts";
+export type { Sink, SourcePort } from "./sink/port.ts";

@@ -1,0 +1,54 @@
+import type { EventListener, Finding, SinkEvent } from "../../emulator/events.ts";
+import { Judge } from "../../emulator/rules/judge.ts";
+
+/** The source keeps its own buffers, and may change them. */
+function withOwnBytes(event: SinkEvent): SinkEvent {
+  const copy = (bytes: Uint8Array | null): Uint8Array | null => bytes && new Uint8Array(bytes);
+  if (event.type === "aux") return { ...event, request: new Uint8Array(event.request), reply: copy(event.reply) };
+  return event.type === "ddc" ? { ...event, written: new Uint8Array(event.written), read: copy(event.read) } : event;
+}
+
+/** Judges a live panel's events, and passes them on with each finding in its place in time. */
+export class JudgedStream {
+  readonly judge: Judge;
+  /** Give this to the panel. */
+  readonly listener: EventListener;
+  private readonly fresh: Finding[] = [];
+
+  constructor(private onEvent?: EventListener) {
+    const judge = new Judge(onEvent && { onFinding: (finding) => this.fresh.push(finding) });
+    this.judge = judge;
+    this.listener = !onEvent
+      ? (event) => judge.observe(event)
+      : (event) => {
+          judge.observe(event);
+          // A deadline may have passed before this event.
+          this.passFindings(event.timeUs);
+          this.onEvent?.(withOwnBytes(event));
+          this.passFindings();
+        };
+  }
+
+  findings(nowUs: number): Finding[] {
+    const findings = this.judge.findings(nowUs);
+    this.passFindings();
+    return findings;
+  }
+
+  /** Nothing is passed on after the end. */
+  end(timeUs: number): void {
+    const end = { type: "end", timeUs } as const;
+    this.judge.observe(end);
+    this.passFindings();
+    const { onEvent } = this;
+    this.onEvent = undefined;
+    onEvent?.(end);
+  }
+
+  private passFindings(beforeUs = Number.POSITIVE_INFINITY): void {
+    for (let finding = this.fresh[0]; finding && finding.timeUs < beforeUs; finding = this.fresh[0]) {
+      this.fresh.shift();
+      this.onEvent?.({ type: "finding", timeUs: finding.timeUs, finding });
+    }
+  }
+}
