@@ -14,8 +14,8 @@ export const STANDARD_RATES_MBPS: readonly number[] = [1620, 2700, 5400, 8100];
 /** The rates between the standard ones that some eDP panels also name by a LINK_BW_SET code. */
 const INTERMEDIATE_RATES_MBPS: readonly number[] = [2160, 2430, 3240, 4320, 6480, 6750];
 export const RATE_CODE_MBPS = 270;
-/** The unit of SUPPORTED_LINK_RATES is 200 kHz of link clock, and a clock carries ten bits. */
-export const RATE_TABLE_UNIT_MBPS = 2;
+/** The unit of SUPPORTED_LINK_RATES is 200 kHz of bit rate, so 8100 is 1.62 Gb/s. Whole rates convert exactly. */
+export const RATE_TABLE_UNIT_MBPS = 0.2;
 
 const PATTERN_4_CODE = 7;
 const SET = BITS.TRAINING_LANE0_SET;

@@ -69,7 +69,7 @@ export const capabilities = z
     revision: z.literal([1.1, 1.2, 1.3, 1.4]).describe("The DPCD revision."),
     maxRateMbps: z.union([z.literal(0), codedRateMbps]).describe("MAX_LINK_RATE. 0 leaves only the rate table."),
     legacyMaxRateMbps: codedRateMbps.describe("A lower rate for 0x001 alone. The true one is then only at 0x2201."),
-    rateTableMbps: z.array(rateMbps.multipleOf(2)).max(8).describe("The eDP 1.4 rate table. Empty removes it."),
+    rateTableMbps: z.array(rateMbps.max(13_107)).max(8).describe("The eDP 1.4 rate table. Empty removes it."),
     maxLanes: laneCount,
     patterns: z.array(pattern).describe("The training patterns. 1 and 2 are always there."),
     trainingIntervalMs: z.literal([0, 4, 8, 12, 16]),
