@@ -1,5 +1,6 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
 import { InputError } from "../../emulator/errors.ts";
+import { fileError } from "../files/file-errors.ts";
 import { detectEncoding } from "../files/text-encoding.ts";
 
 export const MAX_INPUT_BYTES = 2 ** 30;
@@ -15,13 +16,6 @@ export interface Input {
   close(): void;
 }
 
-const CAUSES: Record<string, string> = {
-  ENOENT: "no such file",
-  ENOTDIR: "no such file",
-  EISDIR: "this is a folder; name the files in it",
-  EACCES: "permission denied",
-};
-
 function tooLarge(name: string): InputError {
   return new InputError(`${name}: larger than the limit of 1 GB; keep only the display lines, with \`grep -i drm\``);
 }
@@ -36,8 +30,7 @@ async function* readChunks(path: string, name: string): AsyncGenerator<Buffer> {
       yield chunk;
     }
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw code === undefined ? error : new InputError(`${name}: ${CAUSES[code] ?? message}`);
+    throw fileError(name, error);
   }
 }
 
