@@ -50,7 +50,7 @@ export function readRateTable(byteAt: ByteReader): number[] {
     const at = DPCD.SUPPORTED_LINK_RATES + offset;
     const units = byteAt(at) | (byteAt(at + 1) << 8);
     if (units === 0) break;
-    ratesMbps.push(units * RATE_TABLE_UNIT_MBPS);
+    ratesMbps.push(Math.round(units * RATE_TABLE_UNIT_MBPS));
   }
   return ratesMbps;
 }

@@ -66,7 +66,10 @@ function capabilitySpans(spans: readonly DpcdSpan[], changes: CapabilityChanges)
     changed.set(DPCD.MAX_LINK_RATE, legacyMaxRateMbps / RATE_CODE_MBPS);
   }
   for (let i = 0; rateTableMbps && i < REGISTERS.SUPPORTED_LINK_RATES.size; i++) {
-    put(DPCD.SUPPORTED_LINK_RATES + i, ((rateTableMbps[i >> 1] ?? 0) / RATE_TABLE_UNIT_MBPS) >> ((i & 1) * 8));
+    put(
+      DPCD.SUPPORTED_LINK_RATES + i,
+      Math.round((rateTableMbps[i >> 1] ?? 0) / RATE_TABLE_UNIT_MBPS) >> ((i & 1) * 8),
+    );
   }
   if (rateTableMbps?.length) {
     // Drivers look for the table only on a panel that says eDP 1.4.

@@ -18,7 +18,7 @@ export const byte = z.int().min(0).max(255);
 export const lane = z.int().min(0).max(3);
 export const laneCount = z.literal([1, 2, 4]);
 export const pattern = z.literal([1, 2, 3, 4]);
-export const rateMbps = z.int().min(1000, "expected a rate in Mb/s, such as 2700").max(131_070);
+export const rateMbps = z.int().min(1000, "expected a rate in Mb/s, such as 2700").max(13_107);
 export const codedRateMbps = z
   .int()
   .refine(
