@@ -1,6 +1,7 @@
 /** The Debian packages that the system tests need, each with a command or a file that shows it is there. */
 export const DEBIAN_PACKAGES = {
   gcc: "cc",
+  "g++": "c++",
   "libc6-dev": "/usr/include/stdio.h",
   make: "make",
   git: "git",
@@ -11,6 +12,8 @@ export const DEBIAN_PACKAGES = {
   "gcc-arm-none-eabi": "arm-none-eabi-gcc",
   "qemu-system-x86": "qemu-system-x86_64",
   cpio: "cpio",
+  "busybox-static": "busybox",
+  "i2c-tools": "/usr/sbin/i2cdump",
   chromium: "chromium",
   "fonts-dejavu-core": "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
   "sigrok-cli": "sigrok-cli",
