@@ -9,6 +9,13 @@ export function printable(text: string): string {
   });
 }
 
+/** JSON that is safe for a terminal. `JSON.stringify` leaves some control codes as they are. */
+export function printableJson(value: unknown, indent?: number): string {
+  const escaped = (character: string): string =>
+    character === "\n" ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(value, null, indent).replace(UNPRINTABLE, escaped);
+}
+
 /** Users' text inside a message: quoted, printable and short. */
 export function quoted(text: string): string {
   return `"${printable(text.length > 60 ? `${text.slice(0, 60)}…` : text)}"`;

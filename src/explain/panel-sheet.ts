@@ -54,7 +54,7 @@ export function panelSummary(profile: Profile): PanelSummary {
   };
 }
 
-function edidFigures(bytes: Uint8Array, origin: Source): Figure[] {
+export function edidFigures(bytes: Uint8Array, origin: Source): Figure[] {
   const edid = parseEdid(bytes);
   const badBlocks = badChecksumBlocks(bytes);
   return figures(origin, [
