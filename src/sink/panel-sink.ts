@@ -3,6 +3,7 @@ import { wireTimeUs } from "../../emulator/aux-channel.ts";
 import { InputError } from "../../emulator/errors.ts";
 import type {
   EventListener,
+  Evidence,
   Finding,
   PinName,
   Pwm,
@@ -29,6 +30,8 @@ export interface PanelSinkOptions {
   clock?: "virtual" | "real";
   powered?: boolean;
   waived?: readonly string[];
+  /** What the rules may judge by. Default: everything. */
+  evidence?: readonly Evidence[];
   /** Gets every event, findings and the end included, and may keep it. */
   onEvent?: EventListener;
 }
@@ -40,9 +43,9 @@ export class PanelSink implements Sink {
   private readonly wallUs: (() => number) | undefined;
 
   /** The profile and the options are already checked: see `loadPanel`. */
-  constructor(profile: Profile, { scenario, clock, powered, waived, onEvent }: PanelSinkOptions = {}) {
+  constructor(profile: Profile, { scenario, clock, powered, waived, evidence, onEvent }: PanelSinkOptions = {}) {
     this.stream = new JudgedStream(onEvent);
-    this.panel = new Panel(profile, { scenario, clock, powered, waived }, this.stream.listener);
+    this.panel = new Panel(profile, { scenario, clock, powered, waived, evidence }, this.stream.listener);
     this.wallUs = clock === "real" ? wallClock() : undefined;
     this.hpd = this.hpdReader();
   }
