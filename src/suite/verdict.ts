@@ -1,0 +1,148 @@
+// From how a source ended, what the panel saw and what the rules found, to pass, fail or skip.
+import type { Finding } from "../../emulator/events.ts";
+import { modelOf, type PanelModel } from "../../emulator/profile/model.ts";
+import { formatDuration, formatLink, plural } from "../../emulator/text.ts";
+import type { Link, Observation } from "./observation.ts";
+import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
+import { ableTransmitters, lawfulTransmitters, modeMbps, strongestTransmitter, workingLink } from "./reach.ts";
+import type { Ending, Judgement, Trial } from "./trial.ts";
+
+/** A source has this long to answer an interrupt, so a shorter loss proves nothing. */
+const INTERRUPT_DEADLINE_US = 100_000;
+
+export interface Run {
+  trial: Trial;
+  /** The panel with the scenario's changes. */
+  model: PanelModel;
+  hasVideo: boolean;
+  waived: readonly string[];
+  ending: Ending;
+  seen: Observation;
+  ruleFindings: Finding[];
+  /** Costs a run of the built-in source. */
+  isPicturePossible(): boolean;
+}
+
+/** A finding, or the reason why the run decides nothing. */
+type Outcome = Finding | string | undefined;
+
+const goalOf = ({ hasVideo }: Run): string => (hasVideo ? "a picture" : "a trained link");
+const lastRequestUs = ({ seen }: Run): number => seen.lastRequestUs ?? seen.endUs;
+
+/** A link that is open to this source whatever unstated limits it has, or why there may be none. */
+function wayToSucceed({ trial, model, seen }: Run): Link | string {
+  const panel = modelOf(trial.panel);
+  // A source that reads no EDID knows only the mode of the panel that it was written for.
+  const mbps = modeMbps(trial.hasOtherModes && !seen.hasReadEdid ? panel : model);
+  if (!Number.isFinite(mbps)) return "the panel's EDID gives no sound mode";
+  const links = ableTransmitters(panel, lawfulTransmitters(seen.limits, seen.linksTried), modeMbps(panel)).map(
+    (transmitter) => workingLink(model, transmitter, mbps),
+  );
+  if (links[0] && !links.includes(undefined)) return links[0];
+  return "no link that carries the mode is within the limits that the source states, or may have where it states none";
+}
+
+function judgeGivingUp(run: Run): Outcome {
+  const { trial, model, seen } = run;
+  const { expect = "if-possible", conditions = [] } = trial;
+  if (expect === "orderly-end") return undefined;
+  if (seen.goodRounds > 0) {
+    // Giving up on a link that was lost later is judged as that.
+    if (seen.firstLossUs !== undefined) return undefined;
+    const what = `the source gave up, though the panel had ${goalOf(run)}`;
+    return outcomeFinding(OUTCOME_RULES.gaveUp, lastRequestUs(run), what, "one good round is a success");
+  }
+  const excuse = conditions.find((condition) => condition.excuses && !condition.isMet(seen));
+  if (excuse) return excuse.unmet;
+  const isHopeless = (): boolean =>
+    !workingLink(model, strongestTransmitter(model), modeMbps(model)) || !run.isPicturePossible();
+  if (expect === "if-possible" && isHopeless()) return undefined;
+  const way = wayToSucceed(run);
+  if (typeof way === "string") return way;
+  const tried = seen.linksTried.slice(0, 6).map(({ rateMbps, lanes }) => formatLink(rateMbps, lanes));
+  const what = `the source gave up ${tried.length > 0 ? `after trying ${tried.join(", ")}` : "before any training"}`;
+  const allowed = `${goalOf(run)} was possible, as on ${formatLink(way.rateMbps, way.lanes)}`;
+  return outcomeFinding(OUTCOME_RULES.gaveUp, lastRequestUs(run), what, allowed);
+}
+
+function whyNoPicture({ seen, hasVideo, model }: Run): string {
+  if (seen.pictures.has("static"))
+    return "the panel showed only static, as the two ends disagree on the scrambler seed";
+  if (!seen.hasTrained && (seen.requests > 0 || !model.isLvds || !hasVideo)) return "the link was never trained";
+  if (!seen.hasSentVideo) return "it sent no video (--without video says that it does none)";
+  const delay = formatDuration(model.behavior.pictureDelayUs);
+  return `the panel never had the ${delay} of valid video that it needs for a picture`;
+}
+
+function judgeFalseSuccess(run: Run): Finding {
+  const { seen, trial } = run;
+  // Even on an odd panel, a source that was told of a failed training knows better.
+  const couldNotKnow = seen.wasMisled || (seen.hasTrained && seen.hasSentVideo);
+  return outcomeFinding(
+    OUTCOME_RULES.noPicture,
+    lastRequestUs(run),
+    `the source reported success, but ${whyNoPicture(run)}`,
+    `without ${goalOf(run)} it must report that it gave up`,
+    trial.scenario.lawful === false && couldNotKnow ? "warning" : "error",
+  );
+}
+
+function judgeAfterSuccess(run: Run): Outcome {
+  const { trial, seen } = run;
+  if (trial.expect === "both-rounds" && seen.goodRounds < 2) {
+    if (seen.rounds < 2) return "the source powered the panel only once";
+    const what = `the panel had ${goalOf(run)} in only one of ${plural(seen.rounds, "power cycle")}`;
+    return outcomeFinding(OUTCOME_RULES.roundFailed, lastRequestUs(run), what, "both rounds could have had one");
+  }
+  if (trial.expect !== "recovery") return undefined;
+  if (seen.firstLossUs === undefined) return "the scenario took nothing from the source's link";
+  if (!seen.lastingLoss) return undefined;
+  const { fromUs, untilUs } = seen.lastingLoss;
+  if (untilUs - fromUs < INTERRUPT_DEADLINE_US) return "the source shut down before it had to answer the interrupt";
+  const what = `the link was lost at ${formatDuration(fromUs)}, and stayed so for ${formatDuration(untilUs - fromUs)}`;
+  return outcomeFinding(OUTCOME_RULES.notRecovered, untilUs, what, `the source could have had ${goalOf(run)} again`);
+}
+
+/** The findings that stand on any panel, however odd. */
+function judgeEnding(run: Run): Finding | undefined {
+  const { ending, seen } = run;
+  if (ending.kind === "crashed") {
+    const allowed = "it must end by reporting success or that it gave up";
+    return outcomeFinding(OUTCOME_RULES.crashed, seen.endUs, `the source ${ending.detail}`, allowed);
+  }
+  if (ending.kind === "hung") {
+    return outcomeFinding(OUTCOME_RULES.hung, seen.endUs, `the source ${ending.detail}`, "every loop must end");
+  }
+  if (!seen.hasActed) {
+    const allowed = "a command must connect to the socket in EDP_SINK_SOCKET, and bring the panel up";
+    return outcomeFinding(OUTCOME_RULES.absent, seen.endUs, "the source ended without touching the panel", allowed);
+  }
+  return ending.kind === "succeeded" && seen.goodRounds === 0 ? judgeFalseSuccess(run) : undefined;
+}
+
+function judgeExpectation(run: Run): Outcome[] {
+  const { trial, ending, seen, model } = run;
+  const givingUp = ending.kind === "gave-up" ? judgeGivingUp(run) : undefined;
+  if (seen.goodRounds === 0) return [givingUp];
+  return [givingUp, judgeAfterSuccess(run), ...(trial.checks ?? []).map((check) => check(seen, model))];
+}
+
+function untestedReason({ trial, seen }: Run): string | undefined {
+  const unmet = trial.conditions?.find((condition) => !condition.isMet(seen));
+  if (unmet) return unmet.unmet;
+  return trial.scenario.faults?.length && !seen.hasFaultFired ? "the fault never fired" : undefined;
+}
+
+export function judgeRun(run: Run): Judgement {
+  const firm = judgeEnding(run);
+  const outcomes = firm ? [] : judgeExpectation(run);
+  const others = [...run.ruleFindings, ...outcomes.filter((outcome) => typeof outcome === "object")];
+  const isLawful = run.trial.scenario.lawful ?? true;
+  const findings = others
+    .map((finding): Finding => (isLawful ? finding : { ...finding, severity: "warning" }))
+    .concat(firm ?? [])
+    .filter(({ rule }) => !run.waived.includes(rule));
+  if (findings.some(({ severity }) => severity === "error")) return { verdict: "fail", findings };
+  const reason = untestedReason(run) ?? outcomes.find((outcome) => typeof outcome === "string");
+  return reason === undefined ? { verdict: "pass", findings } : { verdict: "skip", findings, reason };
+}

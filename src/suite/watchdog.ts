@@ -1,0 +1,41 @@
+/** Decides when a source has run for too long. */
+export class Watchdog {
+  /** Why the source must be ended, as a clause, once it must. */
+  complaint: string | undefined;
+  readonly barked: Promise<void>;
+
+  private readonly deadlineMs: number;
+  private readonly timer: NodeJS.Timeout;
+  private resolve: (() => void) | undefined;
+  private isStopped = false;
+
+  constructor(private readonly timeoutMs: number) {
+    this.deadlineMs = performance.now() + timeoutMs;
+    this.barked = new Promise((resolve) => {
+      this.resolve = resolve;
+    });
+    this.timer = setTimeout(() => this.timeOut(), timeoutMs);
+  }
+
+  bark(complaint: string): void {
+    if (this.isStopped) return;
+    this.complaint = complaint;
+    this.stop();
+    this.resolve?.();
+  }
+
+  /** For code that keeps the timer from running. */
+  isOver(): boolean {
+    if (performance.now() > this.deadlineMs) this.timeOut();
+    return this.isStopped;
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    clearTimeout(this.timer);
+  }
+
+  private timeOut(): void {
+    this.bark(`did not finish in ${this.timeoutMs / 1000} s`);
+  }
+}
