@@ -2,8 +2,40 @@ import { backlightPins } from "./datasheet/backlight-pins.ts";
 import { powerSequence } from "./datasheet/power-sequence.ts";
 import { unpoweredSignals } from "./datasheet/unpowered-signals.ts";
 import { videoMode } from "./datasheet/video-mode.ts";
+import { auxBacklight } from "./edp/aux-backlight.ts";
+import { edpConfiguration } from "./edp/configuration.ts";
+import { selfRefresh } from "./edp/self-refresh.ts";
+import { testAutomation } from "./edp/test-automation.ts";
+import { auxRequests } from "./protocol/aux-requests.ts";
+import { corruptEdid } from "./protocol/corrupt-edid.ts";
+import { driveLevels } from "./protocol/drive-levels.ts";
+import { fallback } from "./protocol/fallback.ts";
+import { interrupts } from "./protocol/interrupts.ts";
+import { linkConfiguration } from "./protocol/link-configuration.ts";
+import { mainLink } from "./protocol/main-link.ts";
+import { trainingLoops } from "./protocol/training-loops.ts";
+import { trainingOrder } from "./protocol/training-order.ts";
 import type { Rule, RuleSet } from "./rule.ts";
 
-export const RULE_SETS: readonly RuleSet[] = [powerSequence, unpoweredSignals, backlightPins, videoMode];
+/** At most 31, as `WatchedRegisters` has one bit for each and one for the scene. */
+export const RULE_SETS: readonly RuleSet[] = [
+  powerSequence,
+  unpoweredSignals,
+  backlightPins,
+  videoMode,
+  auxRequests,
+  corruptEdid,
+  linkConfiguration,
+  trainingOrder,
+  driveLevels,
+  trainingLoops,
+  fallback,
+  mainLink,
+  interrupts,
+  edpConfiguration,
+  auxBacklight,
+  selfRefresh,
+  testAutomation,
+];
 
 export const ALL_RULES: readonly Rule[] = RULE_SETS.flatMap((set) => Object.values(set.rules));

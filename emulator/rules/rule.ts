@@ -1,7 +1,11 @@
 import type { Clock } from "../clock.ts";
-import type { EventOf, Evidence, Severity, SinkEvent, StartEvent } from "../events.ts";
+import type { EventOf, Evidence, Severity, SinkEvent, StartEvent, VideoMode } from "../events.ts";
+import type { pulseKind } from "../panel/hpd.ts";
 import type { PanelModel } from "../profile/model.ts";
 import type { SequenceStep, StepName } from "../profile/schema.ts";
+import type { Scene } from "./scene.ts";
+import type { TrainingListener } from "./training-attempts.ts";
+import type { Transaction } from "./transaction.ts";
 
 export interface Rule {
   /** Stable: users waive a rule by it. */
@@ -14,6 +18,8 @@ export interface Rule {
   readonly basis: string;
   /** A stream without this evidence gets no finding from the rule. */
   readonly needs: readonly Evidence[];
+  /** It judges how the source took what the panel did, so it only warns where a scenario is not lawful. */
+  readonly trustsPanel?: true;
 }
 
 /** One step of the power sequence as it was measured, lawful or not. */
@@ -31,17 +37,47 @@ export interface RuleContext {
   readonly model: PanelModel | undefined;
   /** Follows the stream, for rules with a deadline. */
   readonly clock: Clock;
+  readonly scene: Scene;
   /** `severity` may only lower the rule's own. */
   report(rule: Rule, seen: string, allowed: string, severity?: Severity): void;
   measure(interval: Interval): void;
 }
 
-/** A handler must copy any request or reply bytes that it keeps. */
-export type Handlers = { [Type in SinkEvent["type"]]?: (event: EventOf<Type>) => void };
+/** What `Scene` makes of the events. */
+export interface Moments extends Required<TrainingListener> {
+  /** A native request, answered or not, that is near the registers which the rule set names. */
+  read(read: Transaction): void;
+  write(write: Transaction): void;
+  i2c(transaction: Transaction): void;
+  /** Any transaction that ends in something other than ACK. */
+  failure(transaction: Transaction): void;
+  /** Any transaction at all, while `scene.isFollowingRetries` is set. It comes before the others. */
+  followUp(transaction: Transaction): void;
+  videoStart(mode: VideoMode): void;
+  /** HPD has risen after a low pulse. */
+  pulse(kind: ReturnType<typeof pulseKind>): void;
+  /** The source darkens the backlight, stops video or puts the panel to sleep. */
+  standDown(): void;
+  /** VDD goes off, or the stream ends. */
+  finish(): void;
+}
 
-/** Rules that share their state. `watch` runs once for each stream, and may decline it by returning no handlers. */
+/** A handler must copy any request or reply bytes that it keeps. */
+export type Handlers = Partial<Moments> & {
+  [Type in Exclude<SinkEvent["type"], "aux" | "start" | "gap">]?: (event: EventOf<Type>) => void;
+};
+
+export type RegisterRange = readonly [first: number, last?: number];
+
+/**
+ * Rules that share their state. `watch` runs at the start of a stream and again after each gap, so nothing is judged
+ * across one. It may decline by returning no handlers.
+ */
 export interface RuleSet {
   readonly title: string;
   readonly rules: Readonly<Record<string, Rule>>;
+  /** The registers that its `read` and `write` handlers are for. */
+  readonly reads?: readonly RegisterRange[];
+  readonly writes?: readonly RegisterRange[];
   watch(context: RuleContext): Handlers;
 }

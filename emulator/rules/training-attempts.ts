@@ -55,8 +55,12 @@ export interface TrainingAttempt {
 
 export interface TrainingListener {
   onStart?(attempt: TrainingAttempt): void;
+  /** The source has moved on from pattern `before`, within the attempt. */
+  onPattern?(attempt: TrainingAttempt, before: number): void;
   /** After each read of lane status. A source that reads byte by byte fills in the round later. */
   onStatus?(round: TrainingRound, attempt: TrainingAttempt): void;
+  /** The source is writing again, so it acts on this round. `settings` are still the round's. */
+  onRoundEnd?(round: TrainingRound, attempt: TrainingAttempt): void;
   /** The attempt will not change again, so it may be kept. */
   onEnd?(attempt: TrainingAttempt): void;
 }
@@ -79,9 +83,9 @@ export function isLaneDone({ locks }: LaneRound, pattern: number): boolean | und
 
 function hasPassed({ lanes, pattern, aligned }: TrainingRound, laneCount: number | undefined): boolean | undefined {
   if (pattern !== 1 && aligned === false) return false;
-  const done = lanes.map((lane) => isLaneDone(lane, pattern));
-  const leading = done.indexOf(false);
-  if (leading < 0) return done.includes(undefined) || (pattern !== 1 && !aligned) ? undefined : true;
+  const leading = lanes.findIndex((lane) => isLaneDone(lane, pattern) === false);
+  if (leading < 0)
+    return lanes.some((lane) => lane.locks === undefined) || (pattern !== 1 && !aligned) ? undefined : true;
   // Lanes that are not in use read zero, like lanes that failed. Only alignment tells them apart.
   const mayBeNarrow = laneCount === undefined && LANE_COUNTS.includes(leading);
   if (!mayBeNarrow || lanes.slice(leading).some((lane) => lane.locks)) return false;
@@ -122,7 +126,8 @@ export class TrainingTracker {
       this.settings.rateTableMbps = event.panel ? modelOf(event.panel).capabilities.rateTableMbps : [];
     } else if (event.type === "power" && (event.state === "off" || event.state === "unplugged")) {
       this.end("power", event.timeUs);
-      this.settings.setAll(0);
+      // A source cannot know of an unplug at once, and goes by what it wrote before.
+      this.settings.setAll(event.state === "off" ? 0 : undefined);
     } else if (event.type === "gap" || event.type === "end") {
       this.end("cut", this.current?.endUs ?? event.timeUs);
       this.settings.setAll(undefined);
@@ -138,22 +143,22 @@ export class TrainingTracker {
     const { settings, current } = this;
     const { timeUs } = write.event;
     const before = settings.pattern;
+    if (current && this.round) this.listener.onRoundEnd?.(this.round, current);
     settings.write(write);
-    const { pattern, rateMbps, lanes } = settings;
+    const { pattern } = settings;
 
     if (current) {
-      const isOtherLink = rateMbps !== current.rateMbps || lanes !== current.lanes;
+      const isOtherLink = settings.rateMbps !== current.rateMbps || settings.lanes !== current.lanes;
       // Some sources rewrite the whole block of settings in every round, which starts nothing anew.
       const isRestart = setsLink && current.roundCount > 0 && (isOtherLink || !setsPattern);
       if (pattern === 0) this.end("pattern-0", timeUs);
       else if (isRestart || (pattern === 1 && before !== 1)) this.end("restart", timeUs);
-      else Object.assign(current, { rateMbps, lanes, pattern, endUs: timeUs });
+      else this.carryOn(current, timeUs);
     }
     this.writtenUs = timeUs;
     this.round = undefined;
     this.earlyRequests.fill(undefined);
-    if (!this.current && pattern && setsDrive)
-      this.begin(pattern, before !== undefined || (setsPattern && pattern === 1));
+    if (!this.current && pattern && setsPattern) this.begin(pattern, before !== undefined || pattern === 1);
   }
 
   /** For a caller that has taken the native read apart already. */
@@ -162,12 +167,10 @@ export class TrainingTracker {
     const before = settings.pattern;
     settings.read(read);
     const { pattern } = settings;
-    if (!pattern) {
-      // The panel has lost power, in a stream that does not show that.
-      if (this.current) this.end("cut", this.current.endUs);
-      return;
-    }
-    if (before === undefined) {
+    // The stream has left out a write, or a loss of power.
+    if (this.current && pattern !== before) this.end("cut", this.current.endUs);
+    if (!pattern) return;
+    if (pattern !== before) {
       this.writtenUs = read.event.timeUs;
       this.begin(pattern, false);
     }
@@ -212,6 +215,16 @@ export class TrainingTracker {
     this.current = attempt;
     this.listener.onStart?.(attempt);
     return attempt;
+  }
+
+  private carryOn(attempt: TrainingAttempt, timeUs: number): void {
+    const { rateMbps, lanes, pattern = attempt.pattern } = this.settings;
+    const before = attempt.pattern;
+    attempt.rateMbps = rateMbps;
+    attempt.lanes = lanes;
+    attempt.pattern = pattern;
+    attempt.endUs = timeUs;
+    if (pattern !== before) this.listener.onPattern?.(attempt, before);
   }
 
   private openRound(attempt: TrainingAttempt, readUs: number): TrainingRound {

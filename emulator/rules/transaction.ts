@@ -7,6 +7,7 @@ import {
   requestKind,
   requestLength,
 } from "../aux-channel.ts";
+import { touches } from "../dpcd/registers.ts";
 import type { AuxEvent } from "../events.ts";
 
 const NO_BYTES = new Uint8Array();
@@ -56,8 +57,20 @@ export class Transaction {
     return index >= 0 && index < this.moved ? this.data(index) : undefined;
   }
 
+  /** The byte that this native write meant for a register, once the panel has taken or refused it. */
+  sentTo(address: number): number | undefined {
+    const index = address - this.address;
+    const isSettled = this.moved > 0 || this.answer === "nack";
+    return isSettled && index >= 0 && index < this.length ? this.data(index) : undefined;
+  }
+
+  /** Whether this native request names any register from `first` to `last`, whatever came of it. */
+  names(first: number, last = first): boolean {
+    return touches(this.address, this.length, first, last);
+  }
+
   /** Whether this native request moved any register from `first` to `last`. */
   covers(first: number, last = first): boolean {
-    return this.moved > 0 && this.address <= last && this.address + this.moved > first;
+    return this.moved > 0 && touches(this.address, this.moved, first, last);
   }
 }

@@ -85,11 +85,6 @@ function watch(context: RuleContext): Handlers {
       enableDownUs = on ? undefined : timeUs;
       if (on && pwmUpUs !== undefined) judgeStep(context, "pwmToBacklight", pwmUpUs, timeUs, rules.order);
     },
-    gap() {
-      isEnabled = false;
-      pwmUpUs = undefined;
-      enableDownUs = undefined;
-    },
   };
 }
 

@@ -59,7 +59,7 @@ const rules = {
 } as const satisfies Record<string, Rule>;
 
 function watch(context: RuleContext): Handlers {
-  const { model, start } = context;
+  const { model, start, scene } = context;
   const sequence = model?.datasheet.sequence;
   if (!model || !sequence) return {};
 
@@ -71,14 +71,13 @@ function watch(context: RuleContext): Handlers {
   let hasHadVideo = false;
   let hasHadHpd = false;
   let isLightOn = false;
-  let isBridged = false;
   /** The panel has lost its link or interrupted, so the source may stop video to recover. */
   let isRecovering = false;
   let isSelfRefreshing = false;
   let picture = "none";
 
-  const isFirstPowered = (): boolean => start.powered === true && vddDownUs === undefined;
-  const ownsVideoLimits = (): boolean => !(model.isLvds && isBridged);
+  const isFirstPowered = (): boolean => start.powered === true && scene.isWhole && vddDownUs === undefined;
+  const ownsVideoLimits = (): boolean => !(model.isLvds && scene.hasUsedAux);
 
   function judgeLightOn(timeUs: number): void {
     if (picture === "self-test" || isSelfRefreshing) return;
@@ -132,7 +131,7 @@ function watch(context: RuleContext): Handlers {
     }
   }
 
-  const handlers: Handlers = {
+  return {
     vdd({ timeUs, on, rampUs }) {
       if (on) {
         const riseStartUs = timeUs - (rampUs ?? 0);
@@ -201,19 +200,7 @@ function watch(context: RuleContext): Handlers {
       if (!enabled && isLightOn) lightDownUs = timeUs;
       isLightOn = enabled;
     },
-    gap() {
-      // An edge may be missing, so no interval may reach across.
-      vddDownUs = undefined;
-      videoDownUs = undefined;
-      lightDownUs = undefined;
-    },
   };
-  if (model.isLvds) {
-    handlers.aux = () => {
-      isBridged = true;
-    };
-  }
-  return handlers;
 }
 
 export const powerSequence: RuleSet = { title: "Power sequence", rules, watch };

@@ -2,6 +2,7 @@ import type { Severity } from "../../events.ts";
 import type { StepName } from "../../profile/schema.ts";
 import { formatRange } from "../../profile/timing.ts";
 import { formatDuration } from "../../text.ts";
+import { hostDelayUs } from "../deadline.ts";
 import type { Rule, RuleContext } from "../rule.ts";
 
 /** What each step of a power sequence measures. */
@@ -34,6 +35,9 @@ export function judgeStep(context: RuleContext, step: StepName, startUs: number,
   const isWithinLimit = ms >= (minMs ?? ms) && ms <= (maxMs ?? ms);
   context.measure({ step, limit, startUs, endUs, isWithinLimit });
   if (isWithinLimit || !rule) return;
+  // The source states how long VDD ramps; every other step is timed, and a busy host makes it longer.
+  const isRamp = step === "vddRise" || step === "vddFall";
+  if (!isRamp && maxMs !== undefined && ms > maxMs && ms <= maxMs + hostDelayUs(context) / 1000) return;
   const allowed = `${name} allows ${formatRange(minMs, maxMs, " ms")}${inferred ? " (its meaning is inferred)" : ""}`;
   context.report(
     rule,

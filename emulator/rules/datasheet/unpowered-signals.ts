@@ -23,8 +23,7 @@ const rules = {
 const ALLOWED = "inputs must be low or high-impedance until it is on";
 
 function watch(context: RuleContext): Handlers {
-  let isPowered = false;
-  let isKnown = true;
+  let isOff = context.scene.isWhole;
   const driven = new Set<string>();
 
   function drive(signal: string, on: boolean, evidence: Evidence): void {
@@ -32,15 +31,13 @@ function watch(context: RuleContext): Handlers {
       driven.delete(signal);
       return;
     }
-    if (!isPowered && isKnown && !driven.has(signal))
-      context.report(rules.signal, `${signal} was driven while VDD was off`, ALLOWED);
+    if (isOff && !driven.has(signal)) context.report(rules.signal, `${signal} was driven while VDD was off`, ALLOWED);
     driven.add(signal);
   }
 
   return {
     vdd({ on }) {
-      isPowered = on;
-      isKnown = true;
+      isOff = !on;
       if (on) return;
       for (const signal of driven) {
         context.report(
@@ -50,18 +47,14 @@ function watch(context: RuleContext): Handlers {
         );
       }
     },
-    aux() {
-      if (!isPowered && isKnown) context.report(rules.aux, "AUX was driven while VDD was off", ALLOWED);
+    failure() {
+      if (isOff) context.report(rules.aux, "AUX was driven while VDD was off", ALLOWED);
     },
     video: ({ mode }) => drive("video", mode !== null, "main-link"),
     transmitter: ({ transmitter }) => drive("a training pattern", Boolean(transmitter.pattern), "main-link"),
     backlight: ({ on }) => drive("backlight enable", on, "backlight"),
     pwm: ({ pwm }) => drive("backlight PWM", Boolean(pwm?.percent), "backlight"),
     pin: ({ pin, on }) => drive(`the ${pin} pin`, on, "power"),
-    gap() {
-      isKnown = false;
-      driven.clear();
-    },
   };
 }
 

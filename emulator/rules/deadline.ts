@@ -1,0 +1,55 @@
+import type { Alarm } from "../clock.ts";
+import type { RuleContext } from "./rule.ts";
+
+/** How much later than it meant to a source may act, because its host and ours were busy. */
+export function hostDelayUs({ start }: RuleContext): number {
+  return start.clock === "real" ? 100_000 : 0;
+}
+
+/**
+ * Something that the source owes the panel by a certain time. Trouble on AUX in the meantime excuses it. On the real
+ * clock lateness proves nothing, so there it is missed only if the source moves on without ever doing it.
+ */
+export class Deadline {
+  private armedUs: number | undefined = undefined;
+  private dueUs = 0;
+  private alarm: Alarm | undefined = undefined;
+
+  constructor(
+    private readonly context: RuleContext,
+    private readonly onMiss: () => void,
+  ) {}
+
+  get isArmed(): boolean {
+    return this.armedUs !== undefined;
+  }
+
+  /** One that is running keeps its time. */
+  arm(delayUs: number): void {
+    const { clock, start } = this.context;
+    if (this.isArmed) return;
+    this.armedUs = clock.nowUs;
+    this.dueUs = clock.nowUs + delayUs + hostDelayUs(this.context);
+    if (start.clock !== "real") this.alarm = clock.after(delayUs, () => this.miss());
+  }
+
+  /** The source has done it, or no longer needs to. */
+  clear(): void {
+    if (this.alarm) this.context.clock.cancel(this.alarm);
+    this.alarm = undefined;
+    this.armedUs = undefined;
+  }
+
+  /** The source has moved on without doing it, which is in order while there was still time. */
+  lapse(): void {
+    if (this.context.clock.nowUs > this.dueUs) this.miss();
+    else this.clear();
+  }
+
+  /** The source will not do it any more. */
+  miss(): void {
+    const { armedUs } = this;
+    this.clear();
+    if (armedUs !== undefined && this.context.scene.troubleUs < armedUs) this.onMiss();
+  }
+}

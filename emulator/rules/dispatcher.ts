@@ -1,0 +1,91 @@
+import { COMMAND, HEADER_BYTES, MAX_DATA_BYTES, REPLY, requestAddress, requestLength } from "../aux-channel.ts";
+import { Clock } from "../clock.ts";
+import type { AuxEvent, SinkEvent, StartEvent } from "../events.ts";
+import { modelOf } from "../profile/model.ts";
+import { RULE_SETS } from "./all-rules.ts";
+import type { Handlers, RuleContext } from "./rule.ts";
+import { SCENE_READS, Scene } from "./scene.ts";
+import { Transaction } from "./transaction.ts";
+import { WatchedRegisters } from "./watched-registers.ts";
+
+const READS = new WatchedRegisters([...RULE_SETS.map((set) => set.reads), SCENE_READS]);
+const WRITES = new WatchedRegisters(RULE_SETS.map((set) => set.writes));
+
+type Handler = (first?: unknown, second?: unknown) => void;
+type Verdicts = Pick<RuleContext, "report" | "measure">;
+
+/** Hands one unbroken stretch of a stream to the rules, each only what it watches. */
+export class Dispatcher {
+  readonly clock = new Clock();
+  private readonly scene: Scene;
+  private readonly hasModel: boolean;
+  private readonly transaction = new Transaction();
+  private readonly bySet: Handlers[] = [];
+  private readonly byName = new Map<string, Handler[]>();
+
+  constructor(start: StartEvent, verdicts: Verdicts, beforeGap?: Dispatcher) {
+    const { clock, byName } = this;
+    const model = start.panel && modelOf(start.panel);
+    const announce = (name: string, first?: unknown, second?: unknown): void => this.announce(name, first, second);
+    const scene = new Scene(start, model, announce, beforeGap?.scene);
+    this.scene = scene;
+    this.hasModel = model !== undefined;
+    const context: RuleContext = { start, model, clock, scene, report: verdicts.report, measure: verdicts.measure };
+    for (const set of RULE_SETS) {
+      const handlers = set.watch(context);
+      this.bySet.push(handlers);
+      for (const name in handlers) {
+        const handler = handlers[name as keyof Handlers] as Handler;
+        const others = byName.get(name);
+        if (others) others.push(handler);
+        else byName.set(name, [handler]);
+      }
+    }
+  }
+
+  observe(event: SinkEvent): void {
+    this.clock.advanceTo(event.timeUs);
+    if (event.type !== "aux") {
+      this.scene.observe(event);
+      this.announce(event.type, event);
+      return;
+    }
+    this.scene.hasUsedAux = true;
+    if (!this.isPlainRead(event)) this.dispatch(this.transaction.load(event));
+  }
+
+  /** A read that went well and that no rule watches, which is not worth taking apart. */
+  private isPlainRead({ request, reply, fault }: AuxEvent): boolean {
+    if (reply === null || reply[0] !== REPLY.ACK || fault !== undefined) return false;
+    if (request.length !== HEADER_BYTES || (request[0] as number) >> 4 !== COMMAND.NATIVE_READ) return false;
+    const length = requestLength(request);
+    const isCalm = this.hasModel && !this.scene.isFollowingRetries;
+    return isCalm && length <= MAX_DATA_BYTES && READS.watchers(requestAddress(request), length) === 0;
+  }
+
+  private dispatch(transaction: Transaction): void {
+    const { scene, bySet } = this;
+    const { kind, address, length } = transaction;
+    if (scene.isFollowingRetries) this.announce("followUp", transaction);
+    if (transaction.answer !== "ack" || kind === undefined) {
+      scene.troubleUs = transaction.event.timeUs;
+      this.announce("failure", transaction);
+    }
+    if (kind === "native-read") {
+      scene.read(transaction);
+      const watchers = READS.watchers(address, length);
+      for (let i = 0; i < bySet.length; i++) if (watchers & (1 << i)) bySet[i]?.read?.(transaction);
+    } else if (kind === "native-write") {
+      scene.write(transaction);
+      const watchers = WRITES.watchers(address, length);
+      for (let i = 0; i < bySet.length; i++) if (watchers & (1 << i)) bySet[i]?.write?.(transaction);
+    } else if (kind !== undefined) {
+      this.announce("i2c", transaction);
+    }
+  }
+
+  private announce(name: string, first?: unknown, second?: unknown): void {
+    const handlers = this.byName.get(name);
+    if (handlers) for (let i = 0; i < handlers.length; i++) (handlers[i] as Handler)(first, second);
+  }
+}

@@ -1,0 +1,52 @@
+import { BITS, DPCD } from "../../dpcd/registers.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+
+const rules = {
+  seed: {
+    id: "scrambler-seed-unsupported",
+    severity: "error",
+    basis: "Linux's drm_dp_alternate_scrambler_reset_cap; Tegra's drm_dp_link_configure",
+    needs: [],
+    trustsPanel: true,
+    summary: "Select the alternate scrambler seed only if EDP_CONFIGURATION_CAP advertises it.",
+  },
+  selfTest: {
+    id: "self-test-unsupported",
+    severity: "warning",
+    basis:
+      "Linux's drm_dp.h: DP_EDP_PANEL_SELF_TEST_AUX_ENABLE_CAP. We know no driver that uses it, so this is a warning",
+    needs: [],
+    summary: "Start the self test over AUX only if EDP_GENERAL_CAP_1 advertises it.",
+  },
+} as const satisfies Record<string, Rule>;
+
+const { ALTERNATE_SCRAMBLER_RESET, PANEL_SELF_TEST } = BITS.EDP_CONFIGURATION_SET;
+
+function watch({ scene: { capabilities }, report }: RuleContext): Handlers {
+  return {
+    write(write) {
+      const byte = write.byteAt(DPCD.EDP_CONFIGURATION_SET) ?? 0;
+      if (
+        byte & ALTERNATE_SCRAMBLER_RESET &&
+        capabilities.from(DPCD.EDP_CONFIGURATION_CAP)?.alternateScrambler === false
+      ) {
+        const seen = "the source selected the alternate scrambler seed";
+        report(rules.seed, seen, "EDP_CONFIGURATION_CAP does not advertise it");
+      }
+      if (byte & PANEL_SELF_TEST && capabilities.from(DPCD.EDP_GENERAL_CAP_1)?.selfTestAux === false) {
+        report(
+          rules.selfTest,
+          "the source started the self test over AUX",
+          "EDP_GENERAL_CAP_1 does not advertise that",
+        );
+      }
+    },
+  };
+}
+
+export const edpConfiguration: RuleSet = {
+  title: "eDP configuration",
+  rules,
+  writes: [[DPCD.EDP_CONFIGURATION_SET]],
+  watch,
+};

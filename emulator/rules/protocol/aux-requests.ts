@@ -1,0 +1,216 @@
+import { DEFAULT_TIMEOUT_US, HEADER_BYTES, keepsI2cOpen, MAX_DATA_BYTES, type RequestKind } from "../../aux-channel.ts";
+import type { Alarm } from "../../clock.ts";
+import { addressName } from "../../dpcd/describe.ts";
+import { BITS, DPCD, POWER_STATE } from "../../dpcd/registers.ts";
+import { hexNumber, toHex } from "../../hex.ts";
+import { formatDuration } from "../../text.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import type { Transaction } from "../transaction.ts";
+
+const SILENCE_TRIES = 4;
+const DEFER_TRIES = 8;
+const WAKE_US = 20_000;
+/** Linux's retries, nested three deep, come to under half of this. */
+const MAX_TRIES = 1000;
+/** A request that has not come again after this long has been given up. */
+const GIVEN_UP_US = 1_000_000;
+const MAX_OPEN_REQUESTS = 8;
+/** Where drivers aim the one-byte read whose only job is to wake a sink. */
+const PROBES = [DPCD.DPCD_REV, DPCD.TRAINING_PATTERN_SET, DPCD.SINK_COUNT, DPCD.LANE0_1_STATUS, DPCD.SET_POWER];
+
+const rules = {
+  malformed: {
+    id: "aux-malformed",
+    severity: "error",
+    basis: "DisplayPort 1.1a: AUX request syntax",
+    needs: [],
+    summary:
+      "Send only well-formed requests: a defined command, at most 16 bytes, and as much data as the length says.",
+  },
+  timeout: {
+    id: "aux-timeout-short",
+    severity: "error",
+    basis: "DisplayPort 1.1a: AUX reply timeout",
+    needs: ["wire"],
+    summary: "Wait at least 400 µs for a reply.",
+  },
+  silence: {
+    id: "aux-no-retry",
+    severity: "error",
+    basis: "DisplayPort 1.1a: AUX reply timeout; Linux's drm_dp_dpcd_access",
+    needs: ["wire"],
+    trustsPanel: true,
+    summary:
+      "Retry at least three times after no reply or a malformed one. A throw-away read, a request that only closes I2C and a request before HPD are exempt.",
+  },
+  defer: {
+    id: "aux-defer-no-retry",
+    severity: "error",
+    basis: "DisplayPort 1.2, as Linux's drm_dp_i2c_do_msg cites it",
+    needs: ["wire"],
+    trustsPanel: true,
+    summary:
+      "Sit out seven DEFERs in a row, native or I2C. For an I2C request of up to one byte, Linux's seven tries in all will do.",
+  },
+  wake: {
+    id: "wake-no-retry",
+    severity: "error",
+    basis: "DisplayPort 1.1a: power management",
+    needs: ["wire"],
+    trustsPanel: true,
+    summary: "Keep trying for 20 ms when a panel in D3 does not answer.",
+  },
+  unbounded: {
+    id: "aux-retry-unbounded",
+    severity: "warning",
+    basis: "Linux's drm_dp_dpcd_access stops at 32 tries. The limit here is our own",
+    needs: ["wire"],
+    summary: "Give a request up before its thousandth try.",
+  },
+} as const satisfies Record<string, Rule>;
+
+/** A request that has failed, and has not been answered since. */
+interface OpenRequest {
+  kind: RequestKind;
+  address: number;
+  length: number;
+  firstByte: number | undefined;
+  tries: number;
+  defers: number;
+  firstUs: number;
+  lastUs: number;
+  /** It is meant to wake a panel that has not answered since it went to D3. */
+  isWaking: boolean;
+}
+
+/** A source polls for the end of a deferred I2C write with write-status requests. */
+const kindOf = ({ kind }: Transaction): RequestKind | undefined => (kind === "i2c-status" ? "i2c-write" : kind);
+
+function repeats(transaction: Transaction, open: OpenRequest): boolean {
+  if (kindOf(transaction) !== open.kind) return false;
+  if (open.kind === "native-read") return transaction.names(open.address);
+  if (open.kind !== "native-write") return transaction.address === open.address;
+  return transaction.names(open.address) && transaction.data(open.address - transaction.address) === open.firstByte;
+}
+
+function nameOf({ kind, address }: OpenRequest): string {
+  if (kind === "native-read") return `a read of ${addressName(address)}`;
+  if (kind === "native-write") return `a write to ${addressName(address)}`;
+  return `an I2C ${kind === "i2c-read" ? "read from" : "write to"} ${hexNumber(address, 2)}`;
+}
+
+const isRetryable = ({ answer }: Transaction): boolean => answer !== "ack" && !answer.endsWith("nack");
+const isProbe = ({ kind, length, address }: OpenRequest): boolean =>
+  kind === "native-read" && length === 1 && PROBES.includes(address);
+const asksForSleep = ({ kind, address, firstByte = 0 }: OpenRequest): boolean =>
+  kind === "native-write" && address === DPCD.SET_POWER && (firstByte & BITS.SET_POWER.STATE) !== POWER_STATE.D0;
+
+function judgeGivingUp({ report }: RuleContext, open: OpenRequest): void {
+  const { tries, defers } = open;
+  const gaveUp = `the source gave up ${nameOf(open)}`;
+  const after = `after ${tries} ${tries === 1 ? "try" : "tries"}`;
+  const isShortI2c = open.kind.startsWith("i2c") && open.length <= 1;
+  if (defers === tries && tries < DEFER_TRIES - (isShortI2c ? 1 : 0)) {
+    report(rules.defer, `${gaveUp} ${after} met by DEFER`, "a source must sit out seven DEFERs in a row");
+  } else if (defers < tries && tries < SILENCE_TRIES) {
+    report(rules.silence, `${gaveUp} ${after} without a sound reply`, "a source must retry at least three times");
+  } else if (open.isWaking && open.lastUs - open.firstUs < WAKE_US && !asksForSleep(open)) {
+    const seen = `${gaveUp} ${formatDuration(open.lastUs - open.firstUs)} after it began to wake the panel`;
+    report(rules.wake, seen, "an embedded panel may take 20 ms to answer from D3");
+  }
+}
+
+function watch(context: RuleContext): Handlers {
+  const { scene, clock, start, report } = context;
+  let opened: OpenRequest[] = [];
+  let alarm: Alarm | undefined;
+  /** The last transaction's request and end, if it got no reply. */
+  let unanswered: { sentUs: number; endUs: number } | undefined;
+  /** When the source began to wake a panel that is still silent. */
+  let wakeStartUs: number | undefined;
+
+  function forget(): void {
+    clock.cancel(alarm);
+    alarm = undefined;
+    opened = [];
+  }
+
+  function finish(): void {
+    for (const open of opened) judgeGivingUp(context, open);
+    forget();
+  }
+
+  function awaitRetry(): void {
+    const leftUs = Math.max(...opened.map((open) => open.lastUs)) + GIVEN_UP_US - clock.nowUs;
+    if (leftUs > 0) alarm = clock.after(leftUs, awaitRetry);
+    else finish();
+  }
+
+  function noteFailure(transaction: Transaction, kind: RequestKind): void {
+    const { address, length, answer, event } = transaction;
+    const isWaking = scene.power === "D3" && answer === "silence";
+    if (isWaking) wakeStartUs ??= event.startUs;
+    let open = opened.find((other) => repeats(transaction, other));
+    if (!open) {
+      const firstByte = event.request[HEADER_BYTES];
+      const firstUs = wakeStartUs ?? event.startUs;
+      open = { kind, address, length, firstByte, tries: 0, defers: 0, firstUs, lastUs: 0, isWaking };
+      if (opened.length < MAX_OPEN_REQUESTS) opened.push(open);
+    }
+    open.lastUs = event.endUs;
+    if (answer.endsWith("defer")) open.defers++;
+    if (++open.tries === MAX_TRIES) {
+      report(
+        rules.unbounded,
+        `${nameOf(open)} failed ${MAX_TRIES} times in a row`,
+        "a source should give up in the end",
+      );
+    }
+    if (!alarm && start.clock !== "real") awaitRetry();
+  }
+
+  return {
+    failure(transaction) {
+      const { request, timeUs, endUs } = transaction.event;
+      const kind = kindOf(transaction);
+      if (kind === undefined) {
+        const shown = toHex(request.subarray(0, HEADER_BYTES + MAX_DATA_BYTES + 1), " ") || "of no bytes";
+        const allowed = "a request has a defined command, a length of at most 16, and for a write that much data";
+        report(rules.malformed, `the request ${shown} is malformed`, allowed);
+        return;
+      }
+      if (!isRetryable(transaction) || !start.evidence.includes("wire")) return;
+      scene.isFollowingRetries = true;
+      if (transaction.answer === "silence" && start.clock !== "real") unanswered = { sentUs: timeUs, endUs };
+      const onlyCloses = transaction.length === 0 && !keepsI2cOpen(request);
+      if (scene.isRunning && !onlyCloses) noteFailure(transaction, kind);
+    },
+    followUp(transaction) {
+      const waitedUs = unanswered && Math.max(unanswered.endUs, transaction.event.startUs) - unanswered.sentUs;
+      if (waitedUs !== undefined && Math.round(waitedUs) < DEFAULT_TIMEOUT_US) {
+        const seen = `the source waited ${formatDuration(waitedUs)} for a reply`;
+        report(rules.timeout, seen, `it must wait at least ${DEFAULT_TIMEOUT_US} µs`);
+      }
+      unanswered = undefined;
+      const isAnswered = !isRetryable(transaction);
+      opened = opened.filter((open) => (repeats(transaction, open) ? !isAnswered : !isProbe(open)));
+      if (transaction.answer !== "silence") {
+        wakeStartUs = undefined;
+        for (const open of opened) open.isWaking = false;
+      }
+      if (opened.length === 0) forget();
+      scene.isFollowingRetries = opened.length > 0 || wakeStartUs !== undefined;
+    },
+    power({ state }) {
+      if (state !== "D0") wakeStartUs = undefined;
+      if (state === "unplugged") forget();
+    },
+    pulse(kind) {
+      // A source may drop whatever it was doing for a panel that seems to have gone.
+      if (kind === "replug") forget();
+    },
+    finish,
+  };
+}
+
+export const auxRequests: RuleSet = { title: "AUX requests", rules, watch };

@@ -1,0 +1,146 @@
+import { type Level, levelOf, MAX_LANES, MAX_LEVEL } from "../../dpcd/link-fields.ts";
+import { BITS } from "../../dpcd/registers.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { isLaneDone, type TrainingAttempt, type TrainingRound } from "../training-attempts.ts";
+import { phaseName } from "./training-order.ts";
+
+const basis = "DisplayPort 1.1a: link training";
+
+const rules = {
+  ignored: {
+    id: "request-ignored",
+    severity: "error",
+    basis,
+    needs: [],
+    trustsPanel: true,
+    summary:
+      "Before repeating a failed phase, give each failed lane what it asks for, up to the source's limits. The highest request may go to every lane. Staying above every request is a warning.",
+  },
+  illegal: {
+    id: "level-illegal",
+    severity: "error",
+    basis: "DisplayPort 1.1a: allowed combinations of swing and pre-emphasis; i915's dp_voltage_max",
+    needs: [],
+    trustsPanel: true,
+    summary: "Keep swing plus pre-emphasis at 3 or less.",
+  },
+  flag: {
+    id: "limit-flag-missing",
+    severity: "error",
+    basis: `${basis}; i915's intel_dp_get_lane_adjust_vswing_preemph`,
+    needs: [],
+    summary:
+      "Set MAX_SWING_REACHED or MAX_PRE_EMPHASIS_REACHED at the source's own top level. Where only their sum is the limit, the flags are free.",
+  },
+} as const satisfies Record<string, Rule>;
+
+const SET = BITS.TRAINING_LANE0_SET;
+const AXES = [
+  { key: "swing", name: "swing", flag: SET.MAX_SWING_REACHED, flagName: "MAX_SWING_REACHED" },
+  {
+    key: "preEmphasis",
+    name: "pre-emphasis",
+    flag: SET.MAX_PRE_EMPHASIS_REACHED,
+    flagName: "MAX_PRE_EMPHASIS_REACHED",
+  },
+] as const;
+type Axis = (typeof AXES)[number];
+
+/** Level 3 is optional, so a source that stops here may simply be at its top. */
+const USUAL_TOP = 2;
+/** A source that reads a failed status this often, and never adjusts, is repeating the phase. */
+const READS_AS_REPEAT = 3;
+
+const formatLevel = ({ swing, preEmphasis }: Level): string => `swing ${swing}, pre-emphasis ${preEmphasis}`;
+
+function reportFlag({ report }: RuleContext, axis: Axis, level: number): void {
+  const seen = `${axis.name} was at the source's top, ${level}, without ${axis.flagName}`;
+  report(rules.flag, seen, "a source says when it can go no higher");
+}
+
+/** Judges the level now set on one lane against the round that failed before it. */
+function judgeLane(context: RuleContext, failed: TrainingRound, lane: number, isWidthKnown: boolean): void {
+  const { scene, report } = context;
+  const laneSet = scene.training.settings.laneSets[lane];
+  const { requested, applied: before } = failed.lanes[lane] ?? {};
+  if (laneSet === undefined) return;
+  const applied = levelOf(laneSet);
+  const again = `${phaseName(failed.pattern)} was repeated`;
+  if (!requested) {
+    const isUnchanged = before?.swing === applied.swing && before.preEmphasis === applied.preEmphasis;
+    const isAtTop = laneSet & SET.MAX_SWING_REACHED || applied.swing >= (scene.limits.swing ?? USUAL_TOP);
+    if (!isUnchanged || isAtTop || !context.start.evidence.includes("wire") || scene.troubleUs >= failed.startUs)
+      return;
+    const seen = `${again} without reading what lane ${lane} asks for`;
+    report(rules.ignored, seen, "a source applies the request of a lane that failed");
+    return;
+  }
+  const seen = `lane ${lane} asked for ${formatLevel(requested)}, but ${again} at ${formatLevel(applied)}`;
+  for (const axis of AXES) {
+    const level = applied[axis.key];
+    const top = scene.limits[axis.key];
+    const isAtLimit =
+      applied.swing + applied.preEmphasis >= MAX_LEVEL || (top === undefined ? laneSet & axis.flag : level >= top);
+    if (level < requested[axis.key] && !isAtLimit) {
+      if (top === undefined && level >= USUAL_TOP) reportFlag(context, axis, level);
+      else report(rules.ignored, seen, "a source applies the request, up to the limits that it states or flags");
+      return;
+    }
+  }
+  const isAboveAll = ({ key, flag }: Axis): boolean =>
+    !(laneSet & flag) && failed.lanes.every((other) => applied[key] > (other.requested?.[key] ?? MAX_LEVEL));
+  if (isWidthKnown && AXES.some(isAboveAll)) {
+    report(rules.ignored, seen, "a source should come down to the highest request", "warning");
+  }
+}
+
+function judgeRepeat(context: RuleContext, failed: TrainingRound, attempt: TrainingAttempt): void {
+  if (failed.passed !== false) return;
+  for (const [index, lane] of failed.lanes.entries()) {
+    if (isLaneDone(lane, failed.pattern) === false) judgeLane(context, failed, index, attempt.lanes !== undefined);
+  }
+}
+
+function judgeSetting(context: RuleContext, laneSet: number, lane: number, asked: TrainingRound | undefined): void {
+  const level = levelOf(laneSet);
+  const isIllegal = (other?: Level): boolean => other !== undefined && other.swing + other.preEmphasis > MAX_LEVEL;
+  if (isIllegal(level) && !asked?.lanes.some(({ requested }) => isIllegal(requested))) {
+    context.report(rules.illegal, `lane ${lane} was set to ${formatLevel(level)}`, "their sum is at most 3");
+  }
+  for (const axis of AXES) {
+    const top = context.scene.limits[axis.key] ?? MAX_LEVEL;
+    if (level[axis.key] === top && !(laneSet & axis.flag)) reportFlag(context, axis, top);
+  }
+}
+
+function watch(context: RuleContext): Handlers {
+  const { settings } = context.scene.training;
+  let previous: TrainingRound | undefined;
+
+  function judgeSettings(lanes: number): void {
+    for (let lane = 0; lane < Math.min(lanes, MAX_LANES); lane++) {
+      const laneSet = settings.laneSets[lane];
+      if (laneSet !== undefined) judgeSetting(context, laneSet, lane, previous);
+    }
+  }
+
+  return {
+    // Levels are judged when the source asks how they did, as it may write the lanes one by one.
+    onStatus(round, attempt) {
+      if (round.reads > 1) return;
+      judgeSettings(attempt.lanes ?? 1);
+      if (attempt.roundCount > 1 && previous?.pattern === round.pattern) judgeRepeat(context, previous, attempt);
+      previous = round;
+    },
+    onEnd(attempt) {
+      const last = attempt.rounds.at(-1);
+      if (!last || attempt.endedBy !== "pattern-0" || last.reads < READS_AS_REPEAT) return;
+      const isNeverAdjusted = attempt.hasStart && attempt.rounds.at(-2)?.pattern !== last.pattern;
+      const isStillSet = last.lanes.every(({ applied }, lane) => applied?.swing === settings.level(lane)?.swing);
+      const isGivenUpAtOnce = last.pattern > 1 && last.lanes.some((lane) => !isLaneDone(lane, 1));
+      if (isNeverAdjusted && isStillSet && !isGivenUpAtOnce) judgeRepeat(context, last, attempt);
+    },
+  };
+}
+
+export const driveLevels: RuleSet = { title: "Drive levels", rules, watch };

@@ -1,0 +1,187 @@
+import { LANE, laneNibble } from "../../dpcd/link-fields.ts";
+import { BITS, DPCD } from "../../dpcd/registers.ts";
+import { formatDuration } from "../../text.ts";
+import { Deadline } from "../deadline.ts";
+import type { Handlers, RegisterRange, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { alignmentIn, laneStatusIn } from "../training-attempts.ts";
+import type { Transaction } from "../transaction.ts";
+
+const needs = ["wire", "hpd"] as const;
+
+const rules = {
+  ignored: {
+    id: "interrupt-ignored",
+    severity: "error",
+    basis: "DisplayPort 1.1a: hot plug detect",
+    needs,
+    trustsPanel: true,
+    summary:
+      "With the link up, start reading 0x200 to 0x205, or their copies from 0x2002, within 100 ms of an interrupt. The time does not run while the source waits for the first picture, or shuts down.",
+  },
+  loss: {
+    id: "link-loss-ignored",
+    severity: "error",
+    basis: "DisplayPort 1.1a: link maintenance; i915's intel_dp_needs_link_retrain",
+    needs,
+    trustsPanel: true,
+    summary:
+      "Retrain, or take the picture down, when an interrupt is for a lost lock. The 200 ms allowed are our own figure. Self refresh is exempt.",
+  },
+  replug: {
+    id: "replug-ignored",
+    severity: "warning",
+    basis: "DisplayPort 1.1a: hot plug detect. i915 ignores a long pulse from an eDP panel, so this is a warning",
+    needs,
+    summary: "After a long HPD pulse, look at the panel again, and retrain if it has lost the link.",
+  },
+  needless: {
+    id: "needless-retraining",
+    severity: "warning",
+    basis: "i915's intel_dp_needs_link_retrain; modelled on link-layer test 4.3.2.4, which we know by title only",
+    needs,
+    summary: "Leave a healthy link alone after an interrupt or a glitch.",
+  },
+} as const satisfies Record<string, Rule>;
+
+const SERVICE_US = 100_000;
+/** For what a driver does after reading the status, usually in a worker. No standard that we have gives a figure. */
+export const REACTION_US = 200_000;
+
+export const INTERRUPT_REGISTERS: readonly Required<RegisterRange>[] = [
+  [DPCD.SINK_COUNT, DPCD.SINK_STATUS],
+  [DPCD.SINK_COUNT_ESI, DPCD.SINK_STATUS_ESI],
+];
+
+export function servesInterrupt(read: Transaction): boolean {
+  return INTERRUPT_REGISTERS.some(([first, last]) => read.names(first, last));
+}
+
+function showsLoss(read: Transaction, lanes: number): boolean {
+  for (let lane = 0; lane < lanes; lane++) {
+    const status = laneStatusIn(read, lane >> 1);
+    if (status !== undefined && (laneNibble(status, lane) & LANE.ALL_DONE) !== LANE.ALL_DONE) return true;
+  }
+  return alignmentIn(read) === false;
+}
+
+function watch(context: RuleContext): Handlers {
+  const { scene, model, clock, report } = context;
+  /** From a trained link until the source begins to take it down. */
+  let isUp = false;
+  let isLost = false;
+  let hasReadLoss = false;
+  /** HPD has fallen, and the source has not read the status since. */
+  let isUnserved = false;
+  let busyUntilUs = 0;
+  /** When a short pulse last came that gave no cause to retrain. */
+  let idlePulseUs: number | undefined;
+  let hasCause = false;
+
+  const service = new Deadline(context, () =>
+    report(rules.ignored, "the source did not read the status after an interrupt", "it must begin within 100 ms"),
+  );
+  const recovery = new Deadline(context, () => {
+    const seen = hasReadLoss
+      ? "the source read that the link was lost, and did not retrain"
+      : "the source served an interrupt without seeing that the link was lost";
+    report(rules.loss, seen, "it must check each lane's locks and their alignment, and retrain");
+  });
+  const replug = new Deadline(context, () => {
+    const seen = `the source did not ${scene.link === "trained" ? "look at the panel" : "retrain"} after a long HPD pulse`;
+    report(rules.replug, seen, "a low of over 2 ms means that the panel was unplugged");
+  });
+
+  function standDown(): void {
+    isUp = false;
+    service.lapse();
+    recovery.lapse();
+    replug.lapse();
+  }
+
+  function armRecovery(): void {
+    const mayRest = scene.hasWritten(DPCD.PSR_EN_CFG, BITS.PSR_EN_CFG.ENABLE) !== false;
+    if (isUp && isLost && !mayRest) recovery.arm(REACTION_US);
+  }
+
+  return {
+    read(read) {
+      if (servesInterrupt(read)) {
+        service.clear();
+        if (isUnserved && isLost) armRecovery();
+        isUnserved = false;
+        hasReadLoss ||= isLost && showsLoss(read, scene.training.settings.lanes ?? 1);
+        if (read.event.fault !== undefined && !hasReadLoss) recovery.clear();
+      }
+      if (scene.link === "trained") replug.clear();
+    },
+    i2c() {
+      if (scene.link === "trained") replug.clear();
+    },
+    link({ state, lost }) {
+      isLost = lost === true;
+      hasReadLoss = false;
+      if (state === "trained") isUp = true;
+      if (state !== "idle") replug.clear();
+      if (state !== "trained") idlePulseUs = undefined;
+    },
+    onStart({ startUs }) {
+      if (
+        idlePulseUs !== undefined &&
+        startUs - idlePulseUs <= SERVICE_US &&
+        scene.misledUs < idlePulseUs &&
+        scene.troubleUs < idlePulseUs
+      ) {
+        const seen = `the source retrained a healthy link ${formatDuration(startUs - idlePulseUs)} after a short HPD pulse`;
+        report(rules.needless, seen, "it should retrain only when the status shows a lost lock");
+      }
+      isUp = false;
+      hasCause = false;
+      service.clear();
+      recovery.clear();
+    },
+    hpd({ high }) {
+      if (high) return;
+      isUnserved = true;
+      hasCause = false;
+    },
+    fault({ effect }) {
+      hasCause ||= Boolean(
+        effect.requestTraining || effect.requestEdidChecksum || effect.selfRefreshError || effect.registers,
+      );
+      if (hasCause) idlePulseUs = undefined;
+    },
+    pulse(kind) {
+      idlePulseUs = kind !== "replug" && isUp && scene.link === "trained" && !hasCause ? clock.nowUs : undefined;
+      if (!isUp) return;
+      const busyUs = Math.max(0, busyUntilUs - clock.nowUs);
+      if (kind === "interrupt" && isUnserved) service.arm(busyUs + SERVICE_US);
+      if (kind === "replug") replug.arm(busyUs + REACTION_US);
+    },
+    videoStart() {
+      const sequence = model?.datasheet.sequence;
+      const waitMs = Math.max(sequence?.videoToBacklight?.minMs ?? 0, sequence?.videoToPicture?.maxMs ?? 0);
+      busyUntilUs = clock.nowUs + waitMs * 1000;
+      isUp ||= scene.link === "trained";
+    },
+    light({ enabled }) {
+      if (!enabled) return;
+      busyUntilUs = 0;
+      isUp ||= scene.link === "trained";
+    },
+    standDown() {
+      // Under self refresh, a source stops video and may put the link to sleep while the picture stays.
+      if (scene.selfRefresh === "inactive" || scene.selfRefresh === undefined) standDown();
+    },
+    finish() {
+      standDown();
+      idlePulseUs = undefined;
+    },
+  };
+}
+
+export const interrupts: RuleSet = {
+  title: "Hot plug detect",
+  rules,
+  reads: INTERRUPT_REGISTERS,
+  watch,
+};

@@ -1,0 +1,125 @@
+import { BITS, DPCD } from "../../dpcd/registers.ts";
+import type { Transmitter } from "../../events.ts";
+import { formatRate } from "../../text.ts";
+import type { LinkSettings } from "../link-settings.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+
+const rules = {
+  untrained: {
+    id: "video-untrained",
+    severity: "error",
+    basis: "DisplayPort 1.1a: link training comes before a stream",
+    needs: ["wire", "main-link"],
+    trustsPanel: true,
+    summary: "Start video only on a trained link.",
+  },
+  mismatch: {
+    id: "transmitter-mismatch",
+    severity: "error",
+    basis: "DisplayPort 1.1a: the link configuration registers say what the transmitter sends",
+    needs: ["wire", "main-link"],
+    trustsPanel: true,
+    summary:
+      "Send the rate, lanes, pattern and levels that were written, by the time of the status read and of video. Judged where the source states them with `link`.",
+  },
+  seed: {
+    id: "scrambler-seed-mismatch",
+    severity: "error",
+    basis: "Linux's drm_dp.h: DP_ALTERNATE_SCRAMBLER_RESET_ENABLE; Tegra's drm_dp_link_configure",
+    needs: ["wire", "main-link"],
+    trustsPanel: true,
+    summary: "Scramble video with the seed that EDP_CONFIGURATION_SET selects.",
+  },
+} as const satisfies Record<string, Rule>;
+
+function linkDifference(sent: Transmitter, { rateMbps, lanes }: LinkSettings): [string, string] | undefined {
+  if (rateMbps && (sent.rateMbps ?? rateMbps) !== rateMbps)
+    return [formatRate(sent.rateMbps ?? 0), formatRate(rateMbps)];
+  if (lanes && (sent.lanes ?? lanes) !== lanes) return [`a lane count of ${sent.lanes}`, `${lanes}`];
+  return undefined;
+}
+
+function driveDifference(sent: Transmitter, settings: LinkSettings): [string, string] | undefined {
+  const { pattern, lanes = 0 } = settings;
+  if (pattern !== undefined && pattern >= 0 && (sent.pattern ?? pattern) !== pattern)
+    return [`pattern ${sent.pattern}`, `${pattern}`];
+  if (sent.swing === undefined && sent.preEmphasis === undefined) return undefined;
+  for (let lane = 0; lane < lanes; lane++) {
+    for (const key of ["swing", "preEmphasis"] as const) {
+      const stated = sent[key];
+      const level = Array.isArray(stated) ? stated[lane] : stated;
+      const written = settings.level(lane)?.[key];
+      if (level === undefined || written === undefined || level === written) continue;
+      return [`${key === "swing" ? key : "pre-emphasis"} ${level} on lane ${lane}`, `${written}`];
+    }
+  }
+  return undefined;
+}
+
+function watch(context: RuleContext): Handlers {
+  const { scene, model, report } = context;
+  const { settings } = scene.training;
+  let difference: [sent: string, written: string] | undefined;
+  let attemptUs = Number.NEGATIVE_INFINITY;
+  let wasToldOfFailure = false;
+  /** A fault has broken the link, or may have, and the source need not know yet. */
+  let isBrokenByFault = false;
+
+  function reportDifference(found: typeof difference, when: string): void {
+    if (found) report(rules.mismatch, `the transmitter sent ${found[0]} ${when}`, `the source had written ${found[1]}`);
+  }
+
+  function judgeUntrained(): void {
+    const isDirect = model?.isLvds && !scene.hasUsedAux;
+    if (isDirect || scene.power === "off" || scene.selfRefresh !== "inactive") return;
+    const attempt = scene.training.current;
+    const isExcused = (isBrokenByFault || (attemptUs >= 0 && scene.misledUs >= attemptUs)) && !wasToldOfFailure;
+    // A source that has trained may clear the pattern just after video starts.
+    const last = attempt?.rounds.at(-1);
+    if (isExcused || (attempt && attempt.pattern > 1 && last?.passed !== false)) return;
+    const when = attempt ? "during training" : wasToldOfFailure ? "after training had failed" : "on an untrained link";
+    report(rules.untrained, `video started ${when}`, "the link must be trained first");
+  }
+
+  return {
+    onStart({ startUs }) {
+      attemptUs = startUs;
+      wasToldOfFailure = false;
+      isBrokenByFault = false;
+    },
+    onStatus() {
+      difference = linkDifference(scene.transmitter, settings) ?? driveDifference(scene.transmitter, settings);
+    },
+    onRoundEnd() {
+      reportDifference(difference, "in training");
+    },
+    onEnd({ outcome }) {
+      wasToldOfFailure = outcome.endsWith("failed") && scene.power !== "unplugged";
+    },
+    fault({ effect }) {
+      isBrokenByFault ||= Boolean(effect.lose || effect.channel || effect.unplugUs !== undefined || effect.registers);
+    },
+    finish() {
+      attemptUs = Number.NEGATIVE_INFINITY;
+      wasToldOfFailure = false;
+      isBrokenByFault = false;
+    },
+    videoStart() {
+      const found = scene.isRunning ? linkDifference(scene.transmitter, settings) : undefined;
+      reportDifference(found, "as video started");
+      if (!found && scene.link !== undefined && scene.link !== "trained") judgeUntrained();
+    },
+    picture({ picture }) {
+      const { seed } = scene.transmitter;
+      const isAsked = scene.hasWritten(
+        DPCD.EDP_CONFIGURATION_SET,
+        BITS.EDP_CONFIGURATION_SET.ALTERNATE_SCRAMBLER_RESET,
+      );
+      if (picture !== "static" || !seed || isAsked === undefined || isAsked === (seed === "alternate")) return;
+      const allowed = `EDP_CONFIGURATION_SET selects the ${isAsked ? "alternate" : "default"} one, so the panel shows static`;
+      report(rules.seed, `video was scrambled with the ${seed} seed`, allowed);
+    },
+  };
+}
+
+export const mainLink: RuleSet = { title: "Main link", rules, watch };

@@ -1,0 +1,147 @@
+import { HEADER_BYTES, wireTimeUs } from "../../aux-channel.ts";
+import { DPCD } from "../../dpcd/registers.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { isLaneDone, type TrainingRound } from "../training-attempts.ts";
+import { statusWaitUs } from "./training-order.ts";
+
+const rules = {
+  clockRecovery: {
+    id: "clock-recovery-unbounded",
+    severity: "error",
+    basis: "DisplayPort 1.1a: link training; DisplayPort 1.4, as i915 cites it; amdgpu's LINK_TRAINING_MAX_CR_RETRY",
+    needs: [],
+    trustsPanel: true,
+    summary:
+      "Give clock recovery up after five retries at one level, and after 10 retries in all. Before DPCD 1.4 the standard sets no total, and amdgpu's 100 tries pass.",
+  },
+  equalization: {
+    id: "equalization-unbounded",
+    severity: "error",
+    basis: "DisplayPort 1.1a: link training; radeon's radeon_dp_link_train_ce",
+    needs: [],
+    trustsPanel: true,
+    summary: "Give equalisation up after five rounds. Drivers count these differently, so up to seven pass.",
+  },
+  clockLost: {
+    id: "equalization-without-clock",
+    severity: "warning",
+    basis: "DisplayPort 1.1a: link training. Linux's radeon driver carries on, so this is a warning",
+    needs: [],
+    summary: "Stop equalising when a lane loses its clock.",
+  },
+  attempts: {
+    id: "retraining-unbounded",
+    severity: "warning",
+    basis: "A full fallback takes at most 24 attempts. The limit here is our own",
+    needs: [],
+    summary: "Give up before 100 attempts in a row have failed.",
+  },
+} as const satisfies Record<string, Rule>;
+
+const MAX_TRIES_AT_ONE_LEVEL = 6;
+const MAX_CLOCK_ROUNDS = 11;
+const MAX_CLOCK_ROUNDS_BEFORE_1_4 = 100;
+const MAX_EQUALIZATION_TRIES = 7;
+const MAX_FAILED_ATTEMPTS = 100;
+/** The least that a status read takes on the wire. */
+const STATUS_READ_US = wireTimeUs(HEADER_BYTES) + wireTimeUs(2);
+/** Reads in quick succession are one try, up to this many. */
+const MAX_READS_IN_A_TRY = 100;
+const DPCD_1_4 = 0x14;
+
+function isStuck(round: TrainingRound, before: TrainingRound, earlier: TrainingRound | undefined): boolean {
+  return round.lanes.every(({ applied }, lane) => {
+    const last = before.lanes[lane];
+    // i915 counts afresh when the request changes, even if its own level cannot.
+    const asked = (earlier ?? before).lanes[lane]?.requested;
+    return (
+      applied?.swing === last?.applied?.swing &&
+      applied?.preEmphasis === last?.applied?.preEmphasis &&
+      asked?.swing === last?.requested?.swing &&
+      asked?.preEmphasis === last?.requested?.preEmphasis
+    );
+  });
+}
+
+function watch(context: RuleContext): Handlers {
+  const { scene, start, report } = context;
+  const hasTrueTimes = start.clock === "virtual" || start.clock === "board";
+  let previous: TrainingRound | undefined;
+  let earlier: TrainingRound | undefined;
+  /** All of these count within the present pattern. */
+  let rounds = 0;
+  let tries = 0;
+  let triesAtLevel = 0;
+  let tryUs = 0;
+  let failedAttempts = 0;
+
+  function beginPhase(): void {
+    previous = undefined;
+    earlier = undefined;
+    rounds = 0;
+    tries = 0;
+    triesAtLevel = 0;
+  }
+
+  function beginRound(round: TrainingRound): void {
+    if (previous && !isStuck(round, previous, earlier)) triesAtLevel = 0;
+    // Where the lane count is unknown, only lane 0 is sure to be in use.
+    const lanes = previous?.lanes.slice(0, scene.training.settings.lanes ?? 1);
+    if (round.pattern > 1 && lanes?.some((lane) => isLaneDone(lane, 1) === false)) {
+      report(
+        rules.clockLost,
+        "equalisation went on after a lane had lost its clock",
+        "a source should give it up then",
+      );
+    }
+    earlier = previous;
+    previous = round;
+    rounds++;
+  }
+
+  function judgeClockRecovery(isNewRound: boolean): void {
+    if (triesAtLevel === MAX_TRIES_AT_ONE_LEVEL + 1) {
+      const seen = `clock recovery was tried more than ${MAX_TRIES_AT_ONE_LEVEL} times at one level`;
+      report(rules.clockRecovery, seen, "a source gives up after five");
+    }
+    if (!isNewRound || rounds <= MAX_CLOCK_ROUNDS) return;
+    const is14 = (scene.capabilities.from(DPCD.DPCD_REV)?.revision ?? 0) >= DPCD_1_4;
+    const most = is14 ? MAX_CLOCK_ROUNDS : MAX_CLOCK_ROUNDS_BEFORE_1_4;
+    if (rounds !== most + 1) return;
+    const allowed = is14 ? "DPCD 1.4 allows 10 retries" : "i915 gives up after 80, and amdgpu after 100";
+    report(rules.clockRecovery, `clock recovery went on for more than ${most} rounds`, allowed);
+  }
+
+  return {
+    onStart: beginPhase,
+    onPattern: beginPhase,
+    onStatus(round) {
+      const isNewRound = round.reads === 1;
+      if (isNewRound) beginRound(round);
+      // A source need not write a level again to try it again, but an extra read is no try.
+      const hasWaited = hasTrueTimes && round.endUs - tryUs >= statusWaitUs(context, round.pattern) + STATUS_READ_US;
+      const isPolled = round.reads > 2 && (hasWaited || round.reads > MAX_READS_IN_A_TRY);
+      if (!isNewRound && (!isPolled || round.passed !== false)) return;
+      tryUs = round.endUs;
+      tries++;
+      triesAtLevel++;
+      if (round.pattern === 1) judgeClockRecovery(isNewRound);
+      else if (tries === MAX_EQUALIZATION_TRIES + 1) {
+        const seen = `equalisation went on for more than ${MAX_EQUALIZATION_TRIES} rounds`;
+        report(rules.equalization, seen, "a source gives up after five");
+      }
+    },
+    onEnd({ outcome }) {
+      if (outcome === "trained") failedAttempts = 0;
+      else if (outcome !== "unknown" && ++failedAttempts === MAX_FAILED_ATTEMPTS) {
+        const seen = `${MAX_FAILED_ATTEMPTS} training attempts failed in a row`;
+        report(rules.attempts, seen, "a source should give up once its fallback is spent");
+      }
+    },
+    finish() {
+      failedAttempts = 0;
+    },
+  };
+}
+
+export const trainingLoops: RuleSet = { title: "Bounds on training", rules, watch };

@@ -1,0 +1,169 @@
+import { DPCD } from "../../dpcd/registers.ts";
+import { formatDuration } from "../../text.ts";
+import { Deadline } from "../deadline.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import type { TrainingAttempt, TrainingRound } from "../training-attempts.ts";
+
+const basis = "DisplayPort 1.1a: link training";
+
+const rules = {
+  early: {
+    id: "status-too-early",
+    severity: "error",
+    basis: `${basis}; Linux's drm_dp_read_clock_recovery_delay and drm_dp_read_channel_eq_delay`,
+    needs: [],
+    trustsPanel: true,
+    summary:
+      "After a change of pattern or level, wait the panel's interval before the status read that decides. Earlier reads do no harm.",
+  },
+  order: {
+    id: "pattern-order",
+    severity: "error",
+    basis,
+    needs: ["wire"],
+    summary: "Recover the clock with pattern 1 before equalising.",
+  },
+  handshake: {
+    id: "handshake-skipped",
+    severity: "error",
+    basis: `${basis}; Linux's drm_dp_fast_training_cap`,
+    needs: ["wire"],
+    trustsPanel: true,
+    summary: "Announce each pattern and read the status under it, unless the panel advertises training without AUX.",
+  },
+  leftOn: {
+    id: "training-left-on",
+    severity: "error",
+    basis,
+    needs: ["wire"],
+    trustsPanel: true,
+    summary: "End training by writing pattern 0, after success and after giving up.",
+  },
+} as const satisfies Record<string, Rule>;
+
+/** What every panel needs, and the longest interval that one may advertise. */
+const LEAST_WAIT_US = { clockRecovery: 100, equalization: 400 };
+const LONGEST_WAIT_US = 16_000;
+/** i915 starts its pipe just before it clears the pattern. This is over a frame. */
+const VIDEO_GRACE_US = 20_000;
+
+export function phaseName(pattern: number): string {
+  return pattern === 1 ? "clock recovery" : "equalisation";
+}
+
+/** How long the panel needs between a new setting and its status. */
+export function statusWaitUs({ scene }: RuleContext, pattern: number): number {
+  const capabilities = scene.capabilities.from(DPCD.DPCD_REV, DPCD.TRAINING_AUX_RD_INTERVAL);
+  if (!capabilities) return pattern === 1 ? LEAST_WAIT_US.clockRecovery : LEAST_WAIT_US.equalization;
+  return Math.min(pattern === 1 ? capabilities.clockRecoveryWaitUs : capabilities.equalizationWaitUs, LONGEST_WAIT_US);
+}
+
+function isSameSetting(a: TrainingRound, b: TrainingRound): boolean {
+  return (
+    a.pattern === b.pattern &&
+    a.lanes.every(({ applied }, lane) => {
+      const other = b.lanes[lane]?.applied;
+      return applied?.swing === other?.swing && applied?.preEmphasis === other?.preEmphasis;
+    })
+  );
+}
+
+function watch(context: RuleContext): Handlers {
+  const { scene, report } = context;
+  const { training } = scene;
+  let previous: TrainingRound | undefined;
+  let changedUs = 0;
+  let readStartUs = 0;
+  /** Whether the latest pattern 1 may have left a clock to equalise. */
+  let mayHaveClock = !scene.isWhole;
+  let patternUs = 0;
+
+  const needsHandshake = (): boolean => scene.capabilities.from(DPCD.MAX_DOWNSPREAD)?.noHandshake === false;
+
+  function reportLeftOn(when: string): void {
+    const attempt = training.current;
+    if (!attempt || attempt.pattern < 0 || scene.troubleUs >= attempt.endUs) return;
+    report(rules.leftOn, `pattern ${attempt.pattern} was still set ${when}`, "training ends with a write of pattern 0");
+  }
+  const underVideo = new Deadline(context, () => reportLeftOn("under video"));
+
+  function judgeHandshake(attempt: TrainingAttempt, pattern: number): void {
+    const isChecked = attempt.rounds.at(-1)?.pattern === pattern;
+    if (isChecked || !attempt.hasStart || pattern < 0 || scene.troubleUs >= patternUs || !needsHandshake()) return;
+    const seen = `the source left ${phaseName(pattern)} without reading the status`;
+    report(rules.handshake, seen, "MAX_DOWNSPREAD does not advertise training without the AUX handshake");
+  }
+
+  return {
+    read(read) {
+      if (read.covers(DPCD.LANE0_1_STATUS) || read.covers(DPCD.LANE0_1_STATUS_ESI)) readStartUs = read.event.startUs;
+    },
+    onStart({ pattern, hasStart, startUs }) {
+      previous = undefined;
+      patternUs = startUs;
+      if (pattern === 1) mayHaveClock = true;
+      if (pattern <= 1 || !hasStart || mayHaveClock) return;
+      report(rules.order, `training began with pattern ${pattern}`, "clock recovery with pattern 1 comes first");
+    },
+    onPattern(attempt, before) {
+      const last = attempt.rounds.at(-1);
+      if (before === 1 && last?.passed === false && attempt.pattern > 1) {
+        const seen = `pattern ${attempt.pattern} began while the status showed a lane without its clock`;
+        report(rules.order, seen, "every lane must recover the clock first");
+      }
+      if (before === 1) judgeHandshake(attempt, before);
+      patternUs = attempt.endUs;
+    },
+    onStatus() {
+      underVideo.clear();
+    },
+    onRoundEnd(round, attempt) {
+      if (!previous || !isSameSetting(round, previous)) changedUs = round.startUs;
+      previous = round;
+      // In an excerpt, the first round's write may lie before the first line.
+      if ((!attempt.hasStart && attempt.roundCount === 1) || round.pattern < 0) return;
+      const waitedUs = readStartUs - changedUs;
+      const neededUs = statusWaitUs(context, round.pattern);
+      if (Math.round(waitedUs) >= neededUs) return;
+      const seen = `the status was read ${formatDuration(waitedUs)} after a new setting in ${phaseName(round.pattern)}`;
+      report(rules.early, seen, `the panel needs ${formatDuration(neededUs)}`);
+    },
+    onEnd(attempt) {
+      underVideo.clear();
+      if (attempt.endedBy === "pattern-0" && attempt.pattern > 1) judgeHandshake(attempt, attempt.pattern);
+      if (attempt.outcome === "clock-recovery-failed") mayHaveClock = false;
+    },
+    transmitter({ transmitter }) {
+      // Sources switch the transmitter just before or after the register, so only two steps apart tell.
+      const isUnannounced = (transmitter.pattern ?? 0) > 1 && training.settings.pattern === 0 && !mayHaveClock;
+      if (!isUnannounced || scene.power !== "D0" || scene.selfRefresh !== "inactive" || !needsHandshake()) return;
+      const seen = "the transmitter trained with no pattern written to TRAINING_PATTERN_SET";
+      report(rules.handshake, seen, "MAX_DOWNSPREAD does not advertise training without the AUX handshake");
+    },
+    videoStart() {
+      if (training.current) underVideo.arm(VIDEO_GRACE_US);
+    },
+    light({ enabled }) {
+      if (enabled) underVideo.miss();
+    },
+    standDown() {
+      underVideo.lapse();
+    },
+    vdd({ on }) {
+      if (!on) reportLeftOn("when VDD went off");
+      mayHaveClock = false;
+    },
+    end() {
+      // A stream may also end because someone stopped the source.
+      const last = training.current?.rounds.at(-1);
+      if (last?.passed === false || (last?.passed && last.pattern > 1)) reportLeftOn("when the source ended");
+    },
+  };
+}
+
+export const trainingOrder: RuleSet = {
+  title: "Order of training",
+  rules,
+  reads: [[DPCD.LANE0_1_STATUS], [DPCD.LANE0_1_STATUS_ESI]],
+  watch,
+};
