@@ -54,9 +54,9 @@ static bool panel_has(const struct panel *panel, struct link link)
 		return false;
 	if (panel->rate_table_mbps[0])
 		return table_index(panel, link.rate_mbps) >= 0;
-	/* A maximum that is no rate at all is taken as a common one. */
+	/* Where the maximum is no rate at all, the fallback finds the true one. */
 	if (max_mbps < 1620 || max_mbps > 8100)
-		max_mbps = 2700;
+		max_mbps = 8100;
 	return is_standard(link.rate_mbps) && link.rate_mbps <= max_mbps;
 }
 
