@@ -134,14 +134,16 @@ export const TRAINING = [
   "102 <- 00",
 ];
 
-/** Reads content as `import` would read a file, in chunks of the given size. */
-export function capture(content, chunkBytes = 1 << 16) {
+/** Content as an opened file, in chunks of the given size. */
+export function inputOf(content, chunkBytes = 1 << 16) {
   const bytes = Buffer.from(content);
   async function* chunks() {
     for (let at = 0; at < bytes.length; at += chunkBytes) yield bytes.subarray(at, at + chunkBytes);
   }
-  return readCapture({ name: "input", head: bytes.subarray(0, 4096), chunks: chunks(), close() {} });
+  return { name: "input", head: bytes.subarray(0, 4096), chunks: chunks(), close() {} };
 }
+
+export const capture = (content, chunkBytes) => readCapture(inputOf(content, chunkBytes));
 
 /** A channel's registers as runs of hex by address. */
 export function registersOf(channel) {

@@ -1,0 +1,44 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import { printable } from "../../../emulator/text.ts";
+import { jsonOption, resolvePanel, waiveOption } from "../options.ts";
+
+interface Options {
+  panel?: string;
+  channel?: string;
+  waive?: string[];
+  summary?: boolean;
+  json?: boolean;
+}
+
+async function run(file: string, options: Options): Promise<void> {
+  const { loadEvents } = await import("../../decode/load-events.ts");
+  const { explain } = await import("../../decode/explain.ts");
+  const { checkWaivers } = await import("../../sink/waivers.ts");
+  const waive = checkWaivers(options.waive ?? []);
+  const panel = options.panel === undefined ? undefined : await resolvePanel(options.panel);
+  const { stdout, stderr } = process;
+  const { findings, notes } = await explain(
+    await loadEvents(file, options),
+    { ...options, panel, waive },
+    {
+      write: (text) => stdout.write(text),
+      pace: async () => void (stdout.writableNeedDrain && (await once(stdout, "drain"))),
+    },
+  );
+  for (const note of notes) stderr.write(`note: ${printable(note)}\n`);
+  if (findings.some(({ severity }) => severity === "error")) process.exitCode = 1;
+}
+
+export function register(program: Command): void {
+  program
+    .command("decode")
+    .description("explain a trace, a dump or a kernel log, with its training attempts and findings")
+    .argument("<file>", "the file, or - for standard input")
+    .option("--panel <name|file>", "also play the requests to this panel, and list where its answers differ")
+    .option("--channel <name|number>", "the AUX channel, where a log has several")
+    .option("--summary", "leave out the list of events")
+    .addOption(waiveOption())
+    .addOption(jsonOption())
+    .action(run);
+}

@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { InputError } from "../../../emulator/errors.ts";
+import { formatLink, printable } from "../../../emulator/text.ts";
+import type { ImportOptions } from "../../import/draft-profile.ts";
+
+interface Options extends ImportOptions {
+  output?: string;
+  force?: boolean;
+}
+
+async function run(files: string[], options: Options): Promise<void> {
+  if (files.length === 0 && process.stdin.isTTY) {
+    throw new InputError("name the dumps and logs to import, or pipe one in");
+  }
+  const { importFiles } = await import("../../import/import-files.ts");
+  const { profileText } = await import("../../import/profile-text.ts");
+  const { checkOutput, saveProfile } = await import("../../import/save-profile.ts");
+  const output = options.output === "-" ? undefined : options.output;
+  const replace = options.force ?? false;
+  if (output !== undefined) checkOutput(output, files, replace);
+
+  const { profile, link, notes, warnings } = await importFiles(files.length > 0 ? files : ["-"], options);
+  const tell = (line: string): unknown => process.stderr.write(`${printable(line)}\n`);
+  for (const note of notes) tell(`note: ${note}`);
+  for (const warning of warnings) tell(`warning: ${warning}`);
+  const text = profileText(profile, /\.json$/i.test(output ?? "") ? "json" : "yaml");
+  if (output === undefined) {
+    process.stdout.write(text);
+    return;
+  }
+  saveProfile(output, text, replace);
+  const reach = link.rateMbps > 0 ? `, up to ${formatLink(link.rateMbps, link.lanes)}` : "";
+  tell(`wrote ${output}: ${profile.name}${reach}`);
+}
+
+export function register(program: Command): void {
+  program
+    .command("import")
+    .description("make a panel profile from EDID dumps, DPCD dumps and kernel logs")
+    .argument("[files...]", "any mix of them; - or none reads standard input")
+    .option(
+      "-o, --output <profile>",
+      "where to write it, as YAML or, by its extension, JSON (default: standard output)",
+    )
+    .option("-f, --force", "replace the profile if it exists")
+    .option("--channel <name|number>", "the AUX channel, where a log has several")
+    .option("--edid <id|connector|number>", "the EDID, where the input has several")
+    .action(run);
+}
