@@ -20,7 +20,7 @@ const quirk = (name: string, { cure, report, ...body }: Body): Quirk => ({
 });
 
 /** As firmware may leave a panel, so that even a source that runs once has to wake it. */
-const STARTS_ASLEEP: DpcdSpan[] = [{ address: "SET_POWER", bytes: "02" }];
+export const STARTS_ASLEEP: DpcdSpan[] = [{ address: "SET_POWER", bytes: "02" }];
 const BIT_COUNTS: DpcdSpan = { address: "EDP_PWMGEN_BIT_COUNT", bytes: "0a 04 10" };
 const NEVER = { clockRecovery: "never" } as const;
 const WAKE_REPORT = { cure: "wait 1 ms", report: "Ubuntu kernel commit 8633d96d3ca1" };
