@@ -70,7 +70,7 @@ export const QUIRKS: readonly Quirk[] = [
     description: "Fails at 2.16 Gb/s, and trains at 2.7",
     cure: "try a higher rate",
     report: "Linux ti-sn65dsi86 series, December 2019 (AUO B116XAK01)",
-    capabilities: { rateTableMbps: [2160, 2700] },
+    capabilities: { rateTableMbps: [2160, 2700, 3240, 4320] },
     channel: [{ ratesMbps: [2160], ...NEVER }],
   }),
   quirk("trains-only-at-maximum", {

@@ -78,6 +78,10 @@ function dpcdRows({ profile, capabilities }: PanelModel): PanelSheet["dpcd"] {
     const start = resolveAddress(span.address) ?? 0;
     for (const i of parseHex(span.bytes)?.keys() ?? []) spans.set(start + i, span);
   }
+  for (let i = 0; spans.has(DPCD.SUPPORTED_LINK_RATES) && i < REGISTERS.SUPPORTED_LINK_RATES.size; i++) {
+    const address = DPCD.SUPPORTED_LINK_RATES + i;
+    if (!spans.has(address)) spans.set(address, spans.get(address - 1));
+  }
   for (let i = 0; capabilities.extended && i < REGISTERS.EXTENDED_CAPS.size; i++) {
     if (!spans.has(DPCD.EXTENDED_CAPS + i)) spans.set(DPCD.EXTENDED_CAPS + i, spans.get(i));
   }

@@ -43,8 +43,6 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
       return `expected at most ${issue.maximum}${unit}${unit ? "" : `, ${found}`}`;
     case "too_small":
       return `expected at least ${issue.minimum}${unit}${unit ? "" : `, ${found}`}`;
-    case "not_multiple_of":
-      return `expected a multiple of ${issue.divisor}, ${found}`;
     case "unrecognized_keys": {
       const known = Object.keys((issue.inst as z.ZodObject).shape).filter((key) => key !== "$schema");
       return `unknown field; did you mean "${nearestName(issue.keys[0] ?? "", known)}"? Expected one of ${known.join(", ")}`;

@@ -61,7 +61,7 @@ function checkList(what: string, value: unknown, most: number, check: (entry: un
   return value.map(check);
 }
 
-const rate = (value: unknown): number => checkWhole("rate in Mb/s", value, 1000, 131_070);
+const rate = (value: unknown): number => checkWhole("rate in Mb/s", value, 1000, 20_000);
 const level = (what: string) => (value: unknown) => checkWhole(what, value, 0, MAX_LEVEL);
 const levels = (what: string) => (value: unknown) =>
   Array.isArray(value) ? checkList(what, value, MAX_LANES, level(what)) : level(what)(value);
