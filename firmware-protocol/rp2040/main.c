@@ -1,0 +1,66 @@
+/* The main loop. Each turn does one short job, the most urgent, so that a request never waits long for its turn. */
+#include "port.h"
+
+/* Serial work this close to a reply would make the reply late. */
+enum { REPLY_GUARD_US = 15 };
+/* The UART's FIFO holds 347 us of bytes. */
+enum { REFILL_US = 200 };
+
+static struct edp_bridge bridge;
+static struct edp_reply reply;
+static uint8_t frame[EDP_FRAME_BYTES];
+static unsigned frame_sent = EDP_FRAME_BYTES;
+
+static bool serve_panel(uint64_t now_us)
+{
+    struct pin_change change;
+    struct heard_request heard;
+    if (pins_next_change(&change)) {
+        edp_bridge_pins(&bridge, widen_us(change.at_us), change.levels);
+        if (!(change.levels & EDP_PIN_VDD)) reply.length = 0;
+    } else if (aux_receive(&heard)) {
+        /* A source that asks again has given up on any reply that is still to come. */
+        edp_bridge_request(&bridge, widen_us(heard.end_us), &heard.request, &reply);
+    } else if (reply.length > 0 && now_us + REPLY_GUARD_US >= reply.at_us) {
+        while ((int32_t)(TIMER_RAWL - (uint32_t)reply.at_us) < 0) {}
+        aux_send(reply.bytes, reply.length);
+        reply.length = 0;
+    } else {
+        return edp_bridge_run_timers(&bridge, now_us);
+    }
+    return true;
+}
+
+static bool serve_host(uint64_t now_us)
+{
+    uint8_t byte;
+    while (frame_sent < EDP_FRAME_BYTES && uart_write(frame[frame_sent])) frame_sent++;
+    if (edp_bridge_work(&bridge, now_us)) return true;
+    if (uart_read(&byte)) {
+        edp_bridge_serial_in(&bridge, now_us, byte);
+        return true;
+    }
+    if (frame_sent < EDP_FRAME_BYTES || !edp_bridge_serial_out(&bridge, now_us, frame)) return false;
+    frame_sent = 0;
+    return true;
+}
+
+int main(void)
+{
+    system_init();
+    uart_init();
+    pins_init();
+    aux_init();
+    for (;;) {
+        work_waiting = false;
+        uint64_t now_us = time_us();
+        bool busy = serve_panel(now_us) || serve_host(now_us);
+        pins_set_hpd(edp_bridge_hpd(&bridge));
+        if (busy) continue;
+        uint64_t wake_us = pwm_meter_poll(&bridge, now_us);
+        wake_us = edp_earlier(wake_us, edp_bridge_timer_at_us(&bridge));
+        wake_us = edp_earlier(wake_us, frame_sent < EDP_FRAME_BYTES ? now_us + REFILL_US : edp_bridge_serial_at_us(&bridge));
+        if (reply.length > 0) wake_us = edp_earlier(wake_us, reply.at_us - REPLY_GUARD_US);
+        sleep_until(wake_us);
+    }
+}

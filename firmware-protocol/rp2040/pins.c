@@ -1,0 +1,63 @@
+/* HPD out; VDD, backlight enable and PWM in. */
+#include "port.h"
+
+enum { QUEUE_LENGTH = 16 };
+#define LEVEL_EDGES (IO_EDGES(PIN_VDD) | IO_EDGES(PIN_BACKLIGHT))
+_Static_assert(PIN_VDD / 8 == PIN_BACKLIGHT / 8 && PIN_VDD / 8 != PIN_PWM / 8, "which pins share an interrupt word");
+
+static struct pin_change queue[QUEUE_LENGTH];
+static volatile unsigned written, taken;
+
+static void note_levels(uint32_t at_us)
+{
+    uint32_t in = SIO_GPIO_IN;
+    /* When a pin chatters faster than the core follows, the newest level still gets through. */
+    if (written - taken == QUEUE_LENGTH) written--;
+    queue[written++ % QUEUE_LENGTH] = (struct pin_change){
+        at_us, (in >> PIN_VDD & 1 ? EDP_PIN_VDD : 0) | (in >> PIN_BACKLIGHT & 1 ? EDP_PIN_BACKLIGHT : 0)};
+    work_waiting = true;
+}
+
+void pins_init(void)
+{
+    pins_set_hpd(false);
+    SIO_GPIO_OE_SET = 1 << PIN_HPD;
+    for (unsigned pin = PIN_HPD; pin <= PIN_PWM; pin++) connect_pin(pin, FUNCTION_SIO, PAD_PULL_DOWN);
+    IO_INTR(PIN_VDD) = LEVEL_EDGES;
+    IO_INTR(PIN_PWM) = IO_EDGES(PIN_PWM);
+    IO_PROC0_INTE(PIN_VDD) = LEVEL_EDGES;
+    IO_PROC0_INTE(PIN_PWM) = IO_EDGES(PIN_PWM);
+    note_levels(TIMER_RAWL);
+    pwm_meter_init();
+    NVIC_ISER = 1 << IRQ_IO_BANK0;
+}
+
+void pins_handler(void)
+{
+    uint32_t at_us = TIMER_RAWL;
+    uint32_t edges = IO_INTR(PIN_PWM) & IO_EDGES(PIN_PWM);
+    if (edges) {
+        IO_INTR(PIN_PWM) = edges;
+        pwm_meter_edge(at_us, edges & IO_EDGE_HIGH(PIN_PWM), SIO_GPIO_IN >> PIN_PWM & 1);
+    }
+    edges = IO_INTR(PIN_VDD) & LEVEL_EDGES;
+    if (edges) {
+        IO_INTR(PIN_VDD) = edges;
+        note_levels(at_us);
+    }
+}
+
+bool pins_next_change(struct pin_change *change)
+{
+    if (taken == written) return false;
+    interrupts_off();
+    *change = queue[taken++ % QUEUE_LENGTH];
+    interrupts_on();
+    return true;
+}
+
+void pins_set_hpd(bool high)
+{
+    if (high) SIO_GPIO_OUT_SET = 1 << PIN_HPD;
+    else SIO_GPIO_OUT_CLR = 1 << PIN_HPD;
+}
