@@ -1,10 +1,14 @@
 import { toHex } from "../../emulator/hex.ts";
 import type { PanelSink } from "../sink/panel-sink.ts";
+import type { Sink } from "../sink/port.ts";
 import { awaitThrough, type Sleeps } from "../sink/real-time.ts";
 import type { Session } from "./conversation.ts";
 import type { LineCommand } from "./parse.ts";
 
-function* timed(sink: PanelSink, command: Extract<LineCommand, { name: "wait" | "vdd" }>): Sleeps<string> {
+/** A panel, or the emulated board that stands in for one. */
+export type Served = Omit<Sink, "hpd" | "close"> & Pick<PanelSink, "waiting" | "switchingVdd" | "hpdReader">;
+
+function* timed(sink: Served, command: Extract<LineCommand, { name: "wait" | "vdd" }>): Sleeps<string> {
   if (command.name === "vdd") {
     yield* sink.switchingVdd(command.on, command.rampUs);
     return "";
@@ -14,7 +18,7 @@ function* timed(sink: PanelSink, command: Extract<LineCommand, { name: "wait" | 
 }
 
 /** One connection's view of a panel. `closed` ends a wait on the real clock. */
-export function sinkSession(sink: PanelSink, closed: AbortSignal): Session {
+export function sinkSession(sink: Served, closed: AbortSignal): Session {
   const readHpd = sink.hpdReader();
   return (command) => {
     switch (command.name) {
