@@ -80,6 +80,7 @@ export class Dispatcher {
       const watchers = WRITES.watchers(address, length);
       for (let i = 0; i < bySet.length; i++) if (watchers & (1 << i)) bySet[i]?.write?.(transaction);
     } else if (kind !== undefined) {
+      scene.edid?.i2c(transaction);
       this.announce("i2c", transaction);
     }
   }

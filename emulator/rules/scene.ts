@@ -14,6 +14,7 @@ import { spanBytes } from "../profile/compose.ts";
 import type { PanelModel } from "../profile/model.ts";
 import type { Moments, RegisterRange } from "./rule.ts";
 import { resetValue, ToldCapabilities } from "./told-capabilities.ts";
+import { ToldEdid } from "./told-edid.ts";
 import { TrainingTracker } from "./training-attempts.ts";
 import type { Transaction } from "./transaction.ts";
 
@@ -46,6 +47,7 @@ export class Scene {
   /** Whether this stretch of the stream began before the source did anything. */
   readonly isWhole: boolean;
   readonly capabilities: ToldCapabilities;
+  readonly edid: ToldEdid | undefined;
   readonly training: TrainingTracker;
   limits: SourceLimits = {};
   transmitter: Transmitter = {};
@@ -54,10 +56,12 @@ export class Scene {
   link: LinkState | undefined;
   selfRefresh: SelfRefreshState | undefined;
   hasUsedAux = false;
-  /** When a request last failed, or the panel vanished. */
+  /** When a request last failed or came back short, or the panel vanished. */
   troubleUs = Number.NEGATIVE_INFINITY;
   /** When a fault last changed the answer to a register read. */
   misledUs = Number.NEGATIVE_INFINITY;
+  /** A fault has answered a write with ACK, so the panel may not hold what the source thinks. */
+  hasDoubtfulWrite = false;
   /** Set by the rule that needs to see what follows a failure. */
   isFollowingRetries = false;
 
@@ -83,6 +87,7 @@ export class Scene {
     this.link = isWhole ? "idle" : undefined;
     this.selfRefresh = isWhole ? "inactive" : undefined;
     this.capabilities = new ToldCapabilities(model);
+    this.edid = model && new ToldEdid(model.edid);
     this.training = new TrainingTracker({
       onStart: (attempt) => announce("onStart", attempt),
       onPattern: (attempt, before) => announce("onPattern", attempt, before),
@@ -121,6 +126,7 @@ export class Scene {
 
   read(read: Transaction): void {
     const isChanged = read.event.fault !== undefined && read.moved > 0;
+    if (read.moved < read.length) this.troubleUs = read.event.timeUs;
     if (isChanged) this.misledUs = read.event.timeUs;
     if (isChanged || !this.model) this.capabilities.read(read);
     if (!this.hasOtherCoding) this.training.read(read);
@@ -128,6 +134,7 @@ export class Scene {
 
   write(write: Transaction): void {
     const { kept, model, training } = this;
+    this.hasDoubtfulWrite ||= write.event.fault !== undefined && write.answer === "ack";
     for (let i = 0; i < kept.length; i++) kept[i] = write.byteAt(KEPT_REGISTERS[i] as number) ?? kept[i];
     const coding = model ? undefined : write.byteAt(DPCD.MAIN_LINK_CHANNEL_CODING_SET);
     if (coding !== undefined) this.hasOtherCoding = coding === CODING_128B_132B;
@@ -143,6 +150,9 @@ export class Scene {
         break;
       case "transmitter":
         this.transmitter = event.transmitter;
+        break;
+      case "ddc":
+        this.edid?.ddc(event);
         break;
       case "link":
         this.link = event.state;
@@ -192,6 +202,8 @@ export class Scene {
     if (state === "D3" && before !== "starting") this.announce("standDown");
     if (state !== "off" && state !== "unplugged") return;
     this.kept.fill(undefined);
+    this.hasDoubtfulWrite = false;
+    if (!this.model?.isLvds) this.edid?.rewind();
     this.isReset = state === "off";
     this.hpdFellUs = undefined;
     if (state === "unplugged") this.troubleUs = timeUs;

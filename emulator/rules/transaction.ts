@@ -46,7 +46,7 @@ export class Transaction {
     return this;
   }
 
-  /** The nth byte moved. */
+  /** The nth byte that a read got, or that a write carries. */
   data(index: number): number {
     return (this.isRead ? this.event.reply?.[1 + index] : this.event.request[HEADER_BYTES + index]) ?? 0;
   }

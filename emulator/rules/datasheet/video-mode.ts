@@ -47,7 +47,10 @@ function watch(context: RuleContext): Handlers {
     video(event) {
       mode = event.mode;
       const problem = mode && model && timingProblem(mode, model);
-      if (problem) context.report(rules.timing, problem.seen, problem.allowed, datasheetSeverity(context));
+      // A mode from a damaged EDID is the fault's doing, or `video-from-corrupt-edid`.
+      if (mode && problem && !context.scene.edid?.damageBehind(mode)) {
+        context.report(rules.timing, problem.seen, problem.allowed, datasheetSeverity(context));
+      }
       judgeBandwidth();
     },
     link(event) {

@@ -130,7 +130,7 @@ function watch(context: RuleContext): Handlers {
   const { scene, report } = context;
   let isShowing: boolean | undefined;
   let error: SelfRefreshError | undefined;
-  /** A fault has broken the link, so the source need not know that there is no picture. */
+  /** A fault has come since the picture did, so the source need not know that there is no picture. */
   let isDisturbed = false;
   let isLeaving = false;
 
@@ -156,7 +156,7 @@ function watch(context: RuleContext): Handlers {
 
   return {
     read(read) {
-      if (!error || !servesInterrupt(read)) return;
+      if (!error || !servesInterrupt(read) || scene.training.current) return;
       if (read.event.fault !== undefined) forgetError();
       // Until the source has seen the interrupt, the fault is `interrupt-ignored`.
       else service.arm(REACTION_US);
@@ -169,7 +169,7 @@ function watch(context: RuleContext): Handlers {
       if (disables || (write.byteAt(address) ?? 0) & mask) forgetError();
     },
     psr({ action }) {
-      if (action === "enter") judgeEntry(context, isDisturbed ? undefined : isShowing);
+      if (action === "enter") judgeEntry(context, isDisturbed || scene.hasDoubtfulWrite ? undefined : isShowing);
       isLeaving = action === "exit";
     },
     picture({ picture }) {
@@ -180,9 +180,7 @@ function watch(context: RuleContext): Handlers {
       if (state === "inactive" && isLeaving) retraining.arm(REACTION_US);
     },
     fault({ effect }) {
-      isDisturbed ||= Boolean(
-        effect.lose || effect.channel || effect.selfRefreshError || effect.unplugUs !== undefined,
-      );
+      isDisturbed = true;
       if (effect.unplugUs !== undefined) forgetError();
       // The panel flags an error only with self refresh enabled, and a lock timeout without an interrupt unless asked.
       const isSilent =

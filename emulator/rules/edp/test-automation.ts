@@ -43,7 +43,6 @@ function watch(context: RuleContext): Handlers {
   if (!model) return {};
   const { edid } = model;
   let request: Request | undefined;
-  let hasReadBadEdid = !scene.isWhole;
 
   const deadline = new Deadline(context, () => {
     const what = request?.link ? "for training" : "for the EDID's checksum";
@@ -61,7 +60,8 @@ function watch(context: RuleContext): Handlers {
 
   function judgeChecksum(written: number): void {
     const checksum = edid[declaredEdidBytes(edid) - 1];
-    if (checksum === undefined || written === checksum || hasReadBadEdid || badChecksumBlocks(edid).length > 0) return;
+    const isSound = scene.isWhole && !scene.edid?.wasDamaged && badChecksumBlocks(edid).length === 0;
+    if (checksum === undefined || written === checksum || !isSound) return;
     const seen = `the source reported the EDID checksum ${hexNumber(written, 2)}`;
     report(rules.wrong, seen, `the last block ends in ${hexNumber(checksum, 2)}`);
   }
@@ -70,12 +70,14 @@ function watch(context: RuleContext): Handlers {
     fault({ effect, timeUs }) {
       if (effect.unplugUs !== undefined) close();
       if (!effect.requestTraining && !effect.requestEdidChecksum) return;
-      close();
+      // An answer could be to either of two requests, so neither is judged.
+      if (request) return close();
       const link = effect.requestEdidChecksum ? undefined : effect.requestTraining;
       request = { link, sinceUs: timeUs, isAccepted: false, isDone: false };
     },
-    i2c({ event, kind, moved }) {
-      hasReadBadEdid ||= kind === "i2c-read" && event.fault !== undefined && (moved > 0 || event.late === true);
+    pulse(kind) {
+      // The request's own pulse was lost in a longer one.
+      if (kind === "replug") close();
     },
     read(read) {
       // Until the source has seen the interrupt, the fault is `interrupt-ignored`.
@@ -99,7 +101,7 @@ function watch(context: RuleContext): Handlers {
       if (!request || !link || !rateMbps || !lanes) return;
       request.isDone ||= rateMbps === link.rateMbps && lanes === link.lanes;
       if (!request.isAccepted) return;
-      if (!request.isDone && scene.misledUs < request.sinceUs) {
+      if (!request.isDone && Math.max(scene.misledUs, scene.troubleUs) < request.sinceUs) {
         const seen = `the source accepted a test request, then trained ${formatLink(rateMbps, lanes)}`;
         report(rules.wrong, seen, `the panel asked for ${formatLink(link.rateMbps, link.lanes)}`);
       }

@@ -156,7 +156,8 @@ function watch(context: RuleContext): Handlers {
       if (attempt.hasStart && attempt.pattern > 0) judgeSettings(attempt);
     },
     onStatus() {
-      if (scene.power === "D3") report(rules.asleep, "the source trained a panel in D3", "SET_POWER must be D0 first");
+      if (scene.power === "D3" && !scene.hasDoubtfulWrite)
+        report(rules.asleep, "the source trained a panel in D3", "SET_POWER must be D0 first");
     },
     link({ state, lanes }) {
       hasFoundSettings ||= state !== "idle" && lanes > 0 && settings.lanes === 0;

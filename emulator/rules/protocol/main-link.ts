@@ -66,12 +66,14 @@ function watch(context: RuleContext): Handlers {
   let isBrokenByFault = false;
 
   function reportDifference(found: typeof difference, when: string): void {
-    if (found) report(rules.mismatch, `the transmitter sent ${found[0]} ${when}`, `the source had written ${found[1]}`);
+    // A source that was given a false rate table means another rate by the same entry.
+    if (found && !scene.capabilities.isInDoubt)
+      report(rules.mismatch, `the transmitter sent ${found[0]} ${when}`, `the source had written ${found[1]}`);
   }
 
   function judgeUntrained(): void {
     const isDirect = model?.isLvds && !scene.hasUsedAux;
-    if (isDirect || scene.power === "off" || scene.selfRefresh !== "inactive") return;
+    if (isDirect || scene.hasDoubtfulWrite || scene.power === "off" || scene.selfRefresh !== "inactive") return;
     const attempt = scene.training.current;
     const isExcused = (isBrokenByFault || (attemptUs >= 0 && scene.misledUs >= attemptUs)) && !wasToldOfFailure;
     // A source that has trained may clear the pattern just after video starts.
@@ -115,7 +117,14 @@ function watch(context: RuleContext): Handlers {
         DPCD.EDP_CONFIGURATION_SET,
         BITS.EDP_CONFIGURATION_SET.ALTERNATE_SCRAMBLER_RESET,
       );
-      if (picture !== "static" || !seed || isAsked === undefined || isAsked === (seed === "alternate")) return;
+      if (
+        picture !== "static" ||
+        !seed ||
+        scene.capabilities.isInDoubt ||
+        isAsked === undefined ||
+        isAsked === (seed === "alternate")
+      )
+        return;
       const allowed = `EDP_CONFIGURATION_SET selects the ${isAsked ? "alternate" : "default"} one, so the panel shows static`;
       report(rules.seed, `video was scrambled with the ${seed} seed`, allowed);
     },

@@ -1,3 +1,4 @@
+import { patternOf } from "../../dpcd/link-fields.ts";
 import { DPCD } from "../../dpcd/registers.ts";
 import { formatDuration } from "../../text.ts";
 import { Deadline } from "../deadline.ts";
@@ -77,12 +78,13 @@ function watch(context: RuleContext): Handlers {
   /** Whether the latest pattern 1 may have left a clock to equalise. */
   let mayHaveClock = !scene.isWhole;
   let patternUs = 0;
+  let hasTriedToEnd = false;
 
   const needsHandshake = (): boolean => scene.capabilities.from(DPCD.MAX_DOWNSPREAD)?.noHandshake === false;
 
   function reportLeftOn(when: string): void {
     const attempt = training.current;
-    if (!attempt || attempt.pattern < 0 || scene.troubleUs >= attempt.endUs) return;
+    if (!attempt || attempt.pattern < 0 || hasTriedToEnd || scene.troubleUs >= attempt.endUs) return;
     report(rules.leftOn, `pattern ${attempt.pattern} was still set ${when}`, "training ends with a write of pattern 0");
   }
   const underVideo = new Deadline(context, () => reportLeftOn("under video"));
@@ -97,6 +99,10 @@ function watch(context: RuleContext): Handlers {
   return {
     read(read) {
       if (read.covers(DPCD.LANE0_1_STATUS) || read.covers(DPCD.LANE0_1_STATUS_ESI)) readStartUs = read.event.startUs;
+    },
+    write(write) {
+      const index = DPCD.TRAINING_PATTERN_SET - write.address;
+      if (write.names(DPCD.TRAINING_PATTERN_SET)) hasTriedToEnd = patternOf(write.data(index)) === 0;
     },
     onStart({ pattern, hasStart, startUs }) {
       previous = undefined;
@@ -165,5 +171,6 @@ export const trainingOrder: RuleSet = {
   title: "Order of training",
   rules,
   reads: [[DPCD.LANE0_1_STATUS], [DPCD.LANE0_1_STATUS_ESI]],
+  writes: [[DPCD.TRAINING_PATTERN_SET]],
   watch,
 };

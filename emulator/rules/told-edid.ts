@@ -1,0 +1,77 @@
+import { HEADER_BYTES, I2C_ADDRESS, keepsI2cOpen } from "../aux-channel.ts";
+import { badChecksumBlocks, EDID_BLOCK_BYTES, type Mode, parseEdid } from "../edid/edid.ts";
+import type { EventOf } from "../events.ts";
+import type { Transaction } from "./transaction.ts";
+
+const SEGMENT_BYTES = 256;
+const MAX_KEPT_BLOCKS = 16;
+
+const isSameTiming = (a: Mode, b: Mode): boolean =>
+  a.clockKhz === b.clockKhz &&
+  a.hActive === b.hActive &&
+  a.hTotal === b.hTotal &&
+  a.vActive === b.vActive &&
+  a.vTotal === b.vTotal;
+
+/** The EDID's base block as the source got it, where that is not what the panel holds. */
+export class ToldEdid {
+  /** Whether any byte that the source got, in any block, was wrong. */
+  wasDamaged = false;
+
+  private latest: Uint8Array | undefined = undefined;
+  /** Earlier reads that ran to the block's end. */
+  private readonly earlier: Uint8Array[] = [];
+  private offset = 0;
+  private segment = 0;
+
+  constructor(private readonly edid: Uint8Array) {}
+
+  /** For a mode that the true EDID lacks: whether it may come from a damaged read, and the checksum showed that. */
+  damageBehind(mode: Mode): "evident" | "hidden" | undefined {
+    const lists = (bytes: Uint8Array): boolean => parseEdid(bytes).modes.some((listed) => isSameTiming(listed, mode));
+    if (!this.latest || lists(this.edid)) return undefined;
+    const damaged = [...this.earlier, this.latest].filter((block) => block.some((byte, i) => byte !== this.edid[i]));
+    if (damaged.some((block) => badChecksumBlocks(block).length === 0)) return "hidden";
+    return damaged.some(lists) ? "evident" : undefined;
+  }
+
+  i2c({ kind, address, answer, moved, event: { request, reply } }: Transaction): void {
+    if (kind === "i2c-write" && (moved > 0 || answer === "i2c-defer")) this.point(address, request[HEADER_BYTES]);
+    if (kind === "i2c-read" && address === I2C_ADDRESS.EDID && reply) this.receive(reply, 1, moved);
+    if (answer === "ack" && !keepsI2cOpen(request)) this.segment = 0;
+  }
+
+  ddc({ address, written, read }: EventOf<"ddc">): void {
+    if (!read) return;
+    this.point(address, written[0]);
+    this.receive(read, 0, read.length);
+    if (address !== I2C_ADDRESS.SEGMENT) this.segment = 0;
+  }
+
+  /** The EEPROM has lost power. */
+  rewind(): void {
+    this.offset = 0;
+    this.segment = 0;
+  }
+
+  private point(address: number, byte: number | undefined): void {
+    if (address === I2C_ADDRESS.SEGMENT) this.segment = byte ?? this.segment;
+    if (address === I2C_ADDRESS.EDID) this.offset = byte ?? this.offset;
+  }
+
+  private receive(bytes: Uint8Array, first: number, count: number): void {
+    const { edid } = this;
+    for (let i = 0; i < count; i++) {
+      const byte = bytes[first + i] ?? 0;
+      const at = this.segment * SEGMENT_BYTES + this.offset;
+      this.offset = (this.offset + 1) % SEGMENT_BYTES;
+      if (at < edid.length && byte !== edid[at]) {
+        this.wasDamaged = true;
+        this.latest ??= edid.slice(0, EDID_BLOCK_BYTES);
+      }
+      if (!this.latest || at >= EDID_BLOCK_BYTES) continue;
+      this.latest[at] = byte;
+      if (at === EDID_BLOCK_BYTES - 1 && this.earlier.push(this.latest.slice()) > MAX_KEPT_BLOCKS) this.earlier.shift();
+    }
+  }
+}

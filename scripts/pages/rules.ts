@@ -1,0 +1,62 @@
+import type { Evidence } from "../../emulator/events.ts";
+import { RULE_SETS } from "../../emulator/rules/all-rules.ts";
+import type { Rule } from "../../emulator/rules/rule.ts";
+import { code, table } from "../markdown.ts";
+
+const EVIDENCE_WORDS: Record<Evidence, string> = {
+  whole: "The run from its start, with no gap",
+  wire: "Every transaction, retries and I2C included, with its true times",
+  power: "VDD",
+  hpd: "HPD, and a source that serves it",
+  backlight: "The backlight's pins",
+  "main-link": "Video, and what the transmitter sends",
+};
+
+const ruleRow = ({ id, severity, trustsPanel, summary, basis, needs }: Rule): string[] => [
+  code(id),
+  severity === "error" && trustsPanel ? "error\\*" : severity,
+  summary,
+  basis,
+  needs.join(", "),
+];
+
+export function page(): string {
+  const sections = RULE_SETS.map(
+    ({ title, rules }) =>
+      `### ${title}\n\n${table(["Id", "Severity", "A source must", "Basis", "Needs"], Object.values(rules).map(ruleRow))}`,
+  );
+  return `
+# Rules
+
+The rules read the event stream, so they judge a live source, a trace and a kernel log alike. A finding names its rule,
+what was seen, what was allowed and the rule's basis. Repeats are counted in one finding. To leave a rule out, give its
+id to \`--waive\`, or to \`waive\` in the library.
+
+An error has a basis in DisplayPort 1.1a, in Linux 6.1's drivers or in the panel's datasheet. We do not have the eDP
+standard, so the eDP rules are modelled on what those drivers do. Where real drivers differ, each of their ways passes.
+
+## When a rule holds back
+
+| Case | What happens |
+|---|---|
+| The source states no limits with \`source\` | It is blamed for none that it may lawfully have |
+| A fault gave the source wrong data | It is judged by that data. After a false capability, no rule holds it to the true ones |
+| The scenario has \`lawful: false\` | An error marked \\* below is a warning |
+| The profile's datasheet has \`origin: assumed\` | An error that rests on its figures is a warning |
+| Events were lost | Every rule starts afresh after the gap |
+| The real clock | An upper limit on a time is 100 ms longer, and a late answer to an interrupt passes |
+| The stream lacks what a rule needs | The rule is not applied. A kernel log has none of the evidence below |
+
+${table(
+  ["Needs", "Meaning"],
+  Object.entries(EVIDENCE_WORDS).map(([name, words]) => [name, words]),
+)}
+
+A source that has given up cannot be told from a slow one at once. So a missing retry is reported when VDD goes off,
+when the run ends, or after 1 s; a missing fallback when the run ends, or after 3 s.
+
+## The rules
+
+${sections.join("\n\n")}
+`;
+}
