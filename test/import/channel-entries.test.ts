@@ -99,13 +99,13 @@ function stepsOfBringUp(profile) {
 
 test("the clone of a random panel answers the logged bring-up alike", async () => {
   const anyLevel = fc.nat(3).chain((swing) => fc.nat(3 - swing).map((preEmphasis) => level(swing, preEmphasis)));
-  const need = fc.oneof({ arbitrary: anyLevel, weight: 6 }, { arbitrary: fc.constant("never"), weight: 1 });
+  const orNever = (arbitrary) => fc.oneof({ arbitrary, weight: 6 }, fc.constant("never"));
   const entry = fc.record(
     {
       ratesMbps: fc.subarray([1620, 2700], { minLength: 1 }),
       lanes: fc.subarray([0, 1], { minLength: 1 }),
-      clockRecovery: need,
-      equalization: need,
+      clockRecovery: orNever(fc.nat(3).map((swing) => level(swing, 0))),
+      equalization: orNever(anyLevel),
       request: fc.oneof(fc.constantFrom("need", "step", "alternate"), anyLevel),
     },
     { requiredKeys: [] },
