@@ -7,3 +7,4 @@ export type { Profile } from "../emulator/profile/schema.ts";
 export type { FaultFunction } from "../emulator/scenario/fault-player.ts";
 export { createSink, type SinkOptions } from "./sink/create-sink.ts";
 export type { Sink, SourcePort } from "./sink/port.ts";
+export { type SuiteOptions, type TestCase, type TestResult, testSuite } from "./suite/test-suite.ts";

@@ -1,6 +1,6 @@
 // What a run came to, as the panel saw it. It takes bounded memory, however long the run.
 import { I2C_ADDRESS } from "../../emulator/aux-channel.ts";
-import { DPCD, REGISTERS } from "../../emulator/dpcd/registers.ts";
+import { BITS, DPCD, REGISTERS } from "../../emulator/dpcd/registers.ts";
 import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../emulator/events.ts";
 import type { TestState } from "../../emulator/panel/test-automation.ts";
 import { Transaction } from "../../emulator/rules/transaction.ts";
@@ -29,6 +29,7 @@ export class Observation {
   readonly linksTried: Link[] = [];
   hasTrained = false;
   hasTrainedSilently = false;
+  hasStatedSeed = false;
   hasSentVideo = false;
   hasSwitchedRefresh = false;
   readonly pictures = new Set<Picture>();
@@ -36,15 +37,19 @@ export class Observation {
   /** The times that VDD came on, and those in which the source then got a picture, or a link without video. */
   rounds = 0;
   goodRounds = 0;
+  /** The end of the latest round that was not good. */
+  failedRoundUs = 0;
   /** When a fault first took a working link or picture away. */
   firstLossUs: number | undefined;
   /** The first such loss that lasted until the end of its round. */
   lastingLoss: { fromUs: number; untilUs: number } | undefined;
 
-  /** When the backlight was first switched on, and the longest that it was lit over the picture. */
-  lightEnabledUs: number | undefined;
+  /** By the pin or over AUX. */
+  hasAskedForLight = false;
+  /** The longest that the backlight was lit over the picture. */
   longestLitUs = 0;
   hasUsedSegments = false;
+  lastEdidUs = 0;
   /** The panel's last request by test automation. The events do not tell it, so the run fills it in. */
   test: TestState | null = null;
 
@@ -53,6 +58,8 @@ export class Observation {
   private readonly writtenValues = new Map<number, Set<number>>();
   private readonly edidBytes: number[] = [];
   private mode: VideoMode | null = null;
+  private startsPowered = false;
+  private isPowered = false;
   private isTrained = false;
   private hasWrittenPattern = false;
   private isGoodRound = false;
@@ -93,18 +100,18 @@ export class Observation {
       case "ddc":
         this.hasActed = true;
         if (event.address === I2C_ADDRESS.SEGMENT && event.written[0]) this.hasUsedSegments = true;
-        if (event.address === I2C_ADDRESS.EDID && event.read) this.addEdidBytes(event.read);
+        if (event.address === I2C_ADDRESS.EDID && event.read) this.addEdidBytes(event.read, timeUs);
         break;
       case "source":
         this.limits = event.limits;
         break;
       case "start":
-        // The VDD event of a powered panel is not the source's.
-        if (event.powered) this.rounds = 1;
+        this.startsPowered = event.powered === true;
         break;
       case "vdd":
-        if (event.on && timeUs === 0 && this.rounds === 1 && !this.hasActed) break;
-        this.hasActed = true;
+        // A powered panel's first VDD event is not the source's.
+        this.hasActed ||= this.rounds > 0 || !this.startsPowered;
+        this.isPowered = event.on;
         if (event.on) this.rounds++;
         else this.endRound(timeUs);
         break;
@@ -127,8 +134,13 @@ export class Observation {
         if (this.hasVideo && this.isShowing) this.succeed();
         this.followLight(timeUs);
         break;
+      case "backlight":
+        this.hasAskedForLight ||= event.on;
+        break;
+      case "transmitter":
+        this.hasStatedSeed ||= event.transmitter.seed !== undefined;
+        break;
       case "light":
-        if (event.enabled) this.lightEnabledUs ??= timeUs;
         this.isLit = event.lit;
         this.followLight(timeUs);
         break;
@@ -139,7 +151,7 @@ export class Observation {
         this.endUs = timeUs;
         this.isLit = false;
         this.followLight(timeUs);
-        this.endRound(timeUs);
+        if (this.isPowered) this.endRound(timeUs);
         break;
     }
   }
@@ -153,7 +165,8 @@ export class Observation {
     this.hasFaultFired ||= event.fault !== undefined;
     this.wasMisled ||= event.fault !== undefined && kind === "native-read" && moved === transaction.length;
     if (moved === 0) return;
-    if (kind === "i2c-read" && address === I2C_ADDRESS.EDID) this.addEdidBytes(event.reply?.subarray(1) ?? []);
+    if (kind === "i2c-read" && address === I2C_ADDRESS.EDID)
+      this.addEdidBytes(event.reply?.subarray(1) ?? [], event.timeUs);
     if (kind === "i2c-write" && address === I2C_ADDRESS.SEGMENT) this.hasUsedSegments ||= transaction.data(0) > 0;
     for (let i = 0; i < moved && address + i < KNOWN_REGISTERS; i++) {
       if (kind === "native-read") this.readAddresses.add(address + i);
@@ -161,10 +174,14 @@ export class Observation {
       const values = this.writtenValues.get(address + i) ?? new Set();
       this.writtenValues.set(address + i, values.add(transaction.data(i)));
     }
-    if (kind === "native-write" && transaction.byteAt(DPCD.TRAINING_PATTERN_SET)) this.hasWrittenPattern = true;
+    if (kind !== "native-write") return;
+    if (transaction.byteAt(DPCD.TRAINING_PATTERN_SET)) this.hasWrittenPattern = true;
+    const control = transaction.byteAt(DPCD.EDP_DISPLAY_CONTROL) ?? 0;
+    if (control & BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE) this.hasAskedForLight = true;
   }
 
-  private addEdidBytes(bytes: Iterable<number>): void {
+  private addEdidBytes(bytes: Iterable<number>, timeUs: number): void {
+    this.lastEdidUs = timeUs;
     if (this.edidBytes.length < MAX_EDID_BYTES_KEPT) for (const byte of bytes) this.edidBytes.push(byte);
   }
 
@@ -214,6 +231,7 @@ export class Observation {
   private endRound(timeUs: number): void {
     this.followSending(timeUs, true);
     if (this.lostUs !== undefined) this.lastingLoss ??= { fromUs: this.lostUs, untilUs: timeUs };
+    if (!this.isGoodRound) this.failedRoundUs = timeUs;
     this.lostUs = undefined;
     this.isGoodRound = false;
     this.hasWrittenPattern = false;

@@ -36,7 +36,8 @@ export const OUTCOME_RULES = {
     id: "source-gave-up",
     severity: "error",
     basis: CONTRACT,
-    summary: "Get a picture where one is possible, and then exit with 0.",
+    summary:
+      "Get a picture where one is possible, and then exit with 0. A warning where only a faster or wider link than any tried would train.",
   },
   noPicture: {
     id: "no-picture",

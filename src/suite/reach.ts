@@ -11,6 +11,7 @@ import { badChecksumBlocks, hasEdidHeader, parseEdid } from "../../emulator/edid
 import type { SourceLimits } from "../../emulator/events.ts";
 import { laneNeeds, meets } from "../../emulator/panel/channel.ts";
 import type { PanelModel } from "../../emulator/profile/model.ts";
+import type { Scenario } from "../../emulator/scenario/schema.ts";
 import type { Link } from "./observation.ts";
 
 /** All the limits that decide which links a source can train. */
@@ -51,6 +52,11 @@ export function modeMbps({ edid, modes, datasheet }: PanelModel, leastBitsPerCol
   if (!mode || !hasEdidHeader(edid) || badChecksumBlocks(edid).includes(0)) return Number.POSITIVE_INFINITY;
   const bitsPerColor = parseEdid(edid).bitsPerColor ?? datasheet.bitsPerColor ?? USUAL_BITS_PER_COLOR;
   return neededMbps(mode.clockKhz, Math.max(bitsPerColor, leastBitsPerColor));
+}
+
+/** The panel once every fault that changes its channel has fired. */
+export function withLaterChannel(model: PanelModel, { faults = [] }: Scenario): PanelModel {
+  return { ...model, channel: [...model.channel, ...faults.flatMap((fault) => fault.do.channel ?? [])] };
 }
 
 /** For a source that only follows requests, and gives every lane the highest of them. */

@@ -16,6 +16,7 @@ import { judgeRun } from "./verdict.ts";
 import { Watchdog } from "./watchdog.ts";
 
 export const DEFAULT_TIMEOUT_MS = 10_000;
+export const MAX_TIMEOUT_MS = 86_400_000;
 /** Over ten seconds of a busy AUX channel. A loop is found sooner this way, and at the same place in every run. */
 const MAX_REQUESTS = 100_000;
 

@@ -21,7 +21,7 @@ export interface Condition {
   readonly unmet: string;
   /** A feature that a source may lack, and without which it may also give up. */
   readonly excuses?: true;
-  isMet(seen: Observation): boolean;
+  isMet(seen: Observation, model: PanelModel): boolean;
 }
 
 /** A demand of one case, beyond the rules. */

@@ -4,7 +4,14 @@ import { modelOf, type PanelModel } from "../../emulator/profile/model.ts";
 import { formatDuration, formatLink, plural } from "../../emulator/text.ts";
 import type { Link, Observation } from "./observation.ts";
 import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
-import { ableTransmitters, lawfulTransmitters, modeMbps, strongestTransmitter, workingLink } from "./reach.ts";
+import {
+  ableTransmitters,
+  lawfulTransmitters,
+  modeMbps,
+  strongestTransmitter,
+  withLaterChannel,
+  workingLink,
+} from "./reach.ts";
 import type { Ending, Judgement, Trial } from "./trial.ts";
 
 /** A source has this long to answer an interrupt, so a shorter loss proves nothing. */
@@ -30,7 +37,7 @@ const goalOf = ({ hasVideo }: Run): string => (hasVideo ? "a picture" : "a train
 const lastRequestUs = ({ seen }: Run): number => seen.lastRequestUs ?? seen.endUs;
 
 /** A link that is open to this source whatever unstated limits it has, or why there may be none. */
-function wayToSucceed({ trial, model, seen }: Run): Link | string {
+function wayToSucceed({ trial, seen }: Run, model: PanelModel): Link | string {
   const panel = modelOf(trial.panel);
   // A source that reads no EDID knows only the mode of the panel that it was written for.
   const mbps = modeMbps(trial.hasOtherModes && !seen.hasReadEdid ? panel : model);
@@ -40,6 +47,15 @@ function wayToSucceed({ trial, model, seen }: Run): Link | string {
   );
   if (links[0] && !links.includes(undefined)) return links[0];
   return "no link that carries the mode is within the limits that the source states, or may have where it states none";
+}
+
+/** No standard that we have asks a source to go faster or wider after a failure. */
+function onlyMoreWorks({ model, seen: { linksTried } }: Run): boolean {
+  if (linksTried.length === 0) return false;
+  const fastestMbps = Math.max(...linksTried.map(({ rateMbps }) => rateMbps));
+  const ratesMbps = model.ratesMbps.filter((rate) => rate <= fastestMbps);
+  const lanes = Math.max(...linksTried.map((link) => link.lanes));
+  return ratesMbps.length > 0 && !workingLink(model, { ...strongestTransmitter(model), ratesMbps, lanes }, 0);
 }
 
 function judgeGivingUp(run: Run): Outcome {
@@ -52,17 +68,23 @@ function judgeGivingUp(run: Run): Outcome {
     const what = `the source gave up, though the panel had ${goalOf(run)}`;
     return outcomeFinding(OUTCOME_RULES.gaveUp, lastRequestUs(run), what, "one good round is a success");
   }
-  const excuse = conditions.find((condition) => condition.excuses && !condition.isMet(seen));
+  const excuse = conditions.find((condition) => condition.excuses && !condition.isMet(seen, model));
   if (excuse) return excuse.unmet;
   const isHopeless = (): boolean =>
     !workingLink(model, strongestTransmitter(model), modeMbps(model)) || !run.isPicturePossible();
   if (expect === "if-possible" && isHopeless()) return undefined;
-  const way = wayToSucceed(run);
+  const way = wayToSucceed(run, model);
   if (typeof way === "string") return way;
   const tried = seen.linksTried.slice(0, 6).map(({ rateMbps, lanes }) => formatLink(rateMbps, lanes));
   const what = `the source gave up ${tried.length > 0 ? `after trying ${tried.join(", ")}` : "before any training"}`;
   const allowed = `${goalOf(run)} was possible, as on ${formatLink(way.rateMbps, way.lanes)}`;
-  return outcomeFinding(OUTCOME_RULES.gaveUp, lastRequestUs(run), what, allowed);
+  return outcomeFinding(
+    OUTCOME_RULES.gaveUp,
+    lastRequestUs(run),
+    what,
+    allowed,
+    onlyMoreWorks(run) ? "warning" : "error",
+  );
 }
 
 function whyNoPicture({ seen, hasVideo, model }: Run): string {
@@ -88,11 +110,17 @@ function judgeFalseSuccess(run: Run): Finding {
 }
 
 function judgeAfterSuccess(run: Run): Outcome {
-  const { trial, seen } = run;
+  const { trial, seen, model } = run;
+  const unlessExcused = (finding: Finding): Outcome => {
+    const way = wayToSucceed(run, withLaterChannel(model, trial.scenario));
+    return typeof way === "string" ? way : finding;
+  };
   if (trial.expect === "both-rounds" && seen.goodRounds < 2) {
     if (seen.rounds < 2) return "the source powered the panel only once";
     const what = `the panel had ${goalOf(run)} in only one of ${plural(seen.rounds, "power cycle")}`;
-    return outcomeFinding(OUTCOME_RULES.roundFailed, lastRequestUs(run), what, "both rounds could have had one");
+    return unlessExcused(
+      outcomeFinding(OUTCOME_RULES.roundFailed, seen.failedRoundUs, what, "both rounds could have had one"),
+    );
   }
   if (trial.expect !== "recovery") return undefined;
   if (seen.firstLossUs === undefined) return "the scenario took nothing from the source's link";
@@ -100,7 +128,9 @@ function judgeAfterSuccess(run: Run): Outcome {
   const { fromUs, untilUs } = seen.lastingLoss;
   if (untilUs - fromUs < INTERRUPT_DEADLINE_US) return "the source shut down before it had to answer the interrupt";
   const what = `the link was lost at ${formatDuration(fromUs)}, and stayed so for ${formatDuration(untilUs - fromUs)}`;
-  return outcomeFinding(OUTCOME_RULES.notRecovered, untilUs, what, `the source could have had ${goalOf(run)} again`);
+  return unlessExcused(
+    outcomeFinding(OUTCOME_RULES.notRecovered, untilUs, what, `the source could have had ${goalOf(run)} again`),
+  );
 }
 
 /** The findings that stand on any panel, however odd. */
@@ -127,8 +157,8 @@ function judgeExpectation(run: Run): Outcome[] {
   return [givingUp, judgeAfterSuccess(run), ...(trial.checks ?? []).map((check) => check(seen, model))];
 }
 
-function untestedReason({ trial, seen }: Run): string | undefined {
-  const unmet = trial.conditions?.find((condition) => !condition.isMet(seen));
+function untestedReason({ trial, seen, model }: Run): string | undefined {
+  const unmet = trial.conditions?.find((condition) => !condition.isMet(seen, model));
   if (unmet) return unmet.unmet;
   return trial.scenario.faults?.length && !seen.hasFaultFired ? "the fault never fired" : undefined;
 }
