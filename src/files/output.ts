@@ -1,5 +1,6 @@
-import { statSync } from "node:fs";
+import { closeSync, existsSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { InputError } from "../../emulator/errors.ts";
+import { withFile } from "./file-errors.ts";
 
 function identity(path: string): string | undefined {
   try {
@@ -16,4 +17,31 @@ export function protectInputs(output: string | undefined, inputs: readonly (stri
   if (target !== undefined && inputs.some((input) => input !== undefined && identity(input) === target)) {
     throw new InputError(`${output}: this is also an input; choose another name for the output`);
   }
+}
+
+/** A device or a pipe, such as /dev/stdout, holds nothing that could be lost. */
+export const isSpecial = (path: string): boolean => existsSync(path) && !statSync(path).isFile();
+
+function writePieces(path: string, pieces: Iterable<string>): void {
+  const file = openSync(path, "w");
+  try {
+    for (const piece of pieces) writeFileSync(file, piece);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Writes a file piece by piece. An older one goes only once the new one is whole. */
+export function replaceFile(path: string, pieces: Iterable<string>): void {
+  withFile(path, () => {
+    if (isSpecial(path)) return writePieces(path, pieces);
+    const target = existsSync(path) ? realpathSync(path) : path;
+    const draft = `${target}.${process.pid}.tmp`;
+    try {
+      writePieces(draft, pieces);
+      renameSync(draft, target);
+    } finally {
+      if (existsSync(draft)) rmSync(draft);
+    }
+  });
 }
