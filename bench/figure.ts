@@ -23,3 +23,28 @@ export function builtModule<Module>(path: string): Promise<Module> {
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 }
+
+/** Takes turns, so that a busy spell on the machine falls on both sides. Gives each side's median. */
+export async function inTurns(
+  rounds: number,
+  ours: () => number | Promise<number>,
+  baseline: () => number | Promise<number>,
+): Promise<[ours: number, baseline: number]> {
+  const [own, other]: [number[], number[]] = [[], []];
+  for (let i = 0; i < rounds; i++) {
+    own.push(await ours());
+    other.push(await baseline());
+  }
+  return [median(own), median(other)];
+}
+
+export function ratioAtMost(most: number, ours: number, baseline: number): Pick<Figure, "result" | "target" | "met"> {
+  return {
+    result: `${(ours / baseline).toFixed(2)} times`,
+    target: `at most ${most} times`,
+    met: ours / baseline <= most,
+  };
+}
+
+/** For Node's `--import`: the process writes its peak memory, in KB, to file descriptor 3 as it ends. */
+export const REPORT_PEAK = `data:text/javascript,import{writeSync}from"node:fs";process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;
