@@ -1,9 +1,11 @@
 // Compiles the source into dist/, or into the folder given as the argument.
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { bundlePage } from "./bundle-page.js";
 
 const out = process.argv[2] ?? "dist";
 rmSync(out, { recursive: true, force: true });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--outDir", out], { stdio: "inherit" });
+writeFileSync(join(out, "src/report/page.json"), JSON.stringify(await bundlePage()));
 chmodSync(join(out, "src/cli/main.js"), 0o755);

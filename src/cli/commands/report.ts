@@ -1,0 +1,52 @@
+import { basename, extname } from "node:path";
+import type { Command } from "commander";
+import { InputError } from "../../../emulator/errors.ts";
+import { printable } from "../../../emulator/text.ts";
+import { protectInputs, replaceFile } from "../../files/output.ts";
+import { waiveOption } from "../options.ts";
+
+interface Options {
+  output: string;
+  channel?: string;
+  waive?: string[];
+}
+
+async function report(file: string, { output, channel, waive = [] }: Options): Promise<void> {
+  const extension = extname(output).toLowerCase();
+  if (![".html", ".htm", ".vcd"].includes(extension)) {
+    throw new InputError(`${output}: end the name with .html for a page, or with .vcd for waveforms`);
+  }
+  protectInputs(output, [file === "-" ? "/dev/stdin" : file]);
+  const { checkWaivers } = await import("../../sink/waivers.ts");
+  const { loadEvents } = await import("../../decode/load-events.ts");
+  const { readRun } = await import("../../report/read-run.ts");
+  const { findingsTally } = await import("../../report/outcome.ts");
+
+  const waived = checkWaivers(waive);
+  const recording = await loadEvents(file, { channel });
+  const { run, notes } = await readRun(recording, waived);
+  // A report gets passed on, so it keeps the user's folders to itself.
+  const name = basename(recording.name) + (recording.channel === undefined ? "" : `, ${recording.channel}`);
+  const keptNotes = notes.map((note) => note.replaceAll(recording.name, () => basename(recording.name)));
+  if (extension === ".vcd") {
+    const waveform = (await import("../../report/vcd.ts")).waveformFile(run, name, keptNotes);
+    replaceFile(output, waveform.pieces);
+    notes.push(...waveform.notes);
+  } else {
+    replaceFile(output, [(await import("../../report/report-page.ts")).reportPage(run, name, keptNotes)]);
+  }
+  const { words } = findingsTally(run.findings.map(({ finding }) => finding));
+  const lines = [...notes.map((note) => `note: ${note}`), `wrote ${output}: ${words.toLowerCase()}`];
+  process.stderr.write(lines.map((line) => `${printable(line)}\n`).join(""));
+}
+
+export function register(program: Command): void {
+  program
+    .command("report")
+    .description("draw a trace or a kernel log, as a page or as waveforms")
+    .argument("<file>", "the file, or - for standard input")
+    .requiredOption("-o, --output <file>", "NAME.html for a page, or NAME.vcd for GTKWave and PulseView")
+    .option("--channel <name|number>", "the AUX channel, where a log has several")
+    .addOption(waiveOption())
+    .action(report);
+}
