@@ -195,8 +195,14 @@ bool train_for(struct panel *panel, const struct edp_sink_mode *mode)
 	for (unsigned lanes = 4; lanes > 0; lanes /= 2) {
 		for (size_t i = 0; i < sizeof source_rates_mbps / sizeof *source_rates_mbps; i++) {
 			struct link link = {source_rates_mbps[i], lanes};
-			if (panel_has(panel, link) && link_carries(link, mode) && train_at(panel, link))
+			uint8_t revision;
+			if (!panel_has(panel, link) || !link_carries(link, mode))
+				continue;
+			if (train_at(panel, link))
 				return true;
+			/* No other link helps a panel that has stopped answering. */
+			if (!hpd.high || !dpcd_read(DPCD_REV, &revision, 1))
+				return false;
 		}
 	}
 	return false;
