@@ -92,11 +92,14 @@ function showProgress({ id, verdict }: CaseResult, done: number, total: number):
   else process.stderr.write(`\r\x1b[K${verdict === "fail" ? `${line}\n` : done < total ? line : ""}`);
 }
 
-async function writeResults(run: SuiteRun, { json, junit, html }: Options): Promise<void> {
+async function writeResults(run: SuiteRun, command: string[], { json, junit, html }: Options): Promise<void> {
   const write = (file: string, text: string): void => withFile(file, () => writeFileSync(file, text));
   if (json !== undefined) write(json, resultJson(run));
   if (junit !== undefined) write(junit, resultJunit(run));
-  if (html !== undefined) write(html, "");
+  if (html === undefined) return;
+  const { suitePage } = await import("../../report/suite-page.ts");
+  const cases = run.results.map((result) => ({ ...result, repeat: run.repeatCommand(result.id) }));
+  write(html, suitePage({ panel: run.panel, command: shellLine(command), cases }));
 }
 
 function casesOf(scenario: Scenario | undefined): readonly SuiteCase[] {
@@ -136,7 +139,7 @@ async function test(command: string[], options: Options): Promise<void> {
   const run: SuiteRun = { panel: panel.name, results, repeatCommand: (id) => repeatCommand(options, command, id) };
   if (countOf(results, "fail") > 0) process.exitCode = 1;
   // The files come first, as a reader such as `head` ends the process.
-  await writeResults(run, options).finally(() => printLines(summaryLines(results, run.repeatCommand)));
+  await writeResults(run, command, options).finally(() => printLines(summaryLines(results, run.repeatCommand)));
 }
 
 export function register(program: Command): void {

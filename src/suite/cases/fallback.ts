@@ -7,8 +7,8 @@ import { plainLink } from "./parts.ts";
 type Body = Omit<SuiteCase, "id" | "title" | "modelledOn">;
 
 /** Only the lowest rate trains. */
-const atHighRate = (trouble: ChannelEntry): Body => ({
-  scenario: { capabilities: plainLink(2700, 2), channel: [{ ratesMbps: [2700], ...trouble }] },
+const atHighRate = (trouble: ChannelEntry, ...others: ChannelEntry[]): Body => ({
+  scenario: { capabilities: plainLink(2700, 2), channel: [{ ratesMbps: [2700], ...trouble }, ...others] },
   conditions: [tried("2.7 Gb/s", ({ rateMbps }) => rateMbps === 2700)],
 });
 
@@ -57,6 +57,11 @@ export const FALLBACK_CASES: CaseGroup = {
       id: "fallback-alignment",
       title: "Lowers the rate when the lanes lock and never align",
       ...atHighRate({ aligns: false }),
+    },
+    {
+      id: "fallback-fresh-start",
+      title: "Recovers the clock afresh at the lower rate, after equalisation failed",
+      ...atHighRate({ equalization: "never" }, { ratesMbps: [1620], clockRecovery: { swing: 1 } }),
     },
     {
       id: "fallback-lanes-clock-recovery",

@@ -88,7 +88,7 @@ static bool panel_has_rate(const struct intel_dp *port, int rate_khz)
 
 	if (table_rate_khz(0) != 0)
 		return rate_table_index(rate_khz) >= 0;
-	return is_standard && rate_khz <= drm_dp_max_link_rate(port->dpcd);
+	return is_standard && rate_khz <= (drm_dp_max_link_rate(port->dpcd) ?: RATE_IF_NONE_KHZ);
 }
 
 static bool read_capabilities(struct intel_dp *port)

@@ -3,6 +3,7 @@
  *
  *   --power    switch VDD and wait for HPD, for a panel that is not powered already
  *   --print    bring the link up once, leave it up, and print the DPCD, the EDID and the link as JSON
+ *   --choose   let Tegra's dp.c choose the first link, from the EDID's mode
  *   --verbose  show the driver's debug messages
  *
  * Every decision in this file is the shim's, and says nothing about Linux: power, the wait for HPD, waking from D3,
@@ -22,7 +23,8 @@
 #define HPD_POLL_US 1000
 #define VDD_OFF_US 510000
 
-static u8 edid[256 * EDID_BLOCK_BYTES];
+u8 edid[256 * EDID_BLOCK_BYTES];
+bool choose;
 
 static bool power_on(void)
 {
@@ -123,10 +125,11 @@ int main(int count, char **arguments)
 	for (int i = 1; i < count; i++) {
 		bool *option = !strcmp(arguments[i], "--power")     ? &power
 			       : !strcmp(arguments[i], "--print")   ? &print
+			       : !strcmp(arguments[i], "--choose")  ? &choose
 			       : !strcmp(arguments[i], "--verbose") ? &verbose
 								    : NULL;
 		if (!option) {
-			fprintf(stderr, "usage: %s [--power] [--print] [--verbose]\n", arguments[0]);
+			fprintf(stderr, "usage: %s [--power] [--print] [--choose] [--verbose]\n", arguments[0]);
 			return 2;
 		}
 		*option = true;

@@ -9,9 +9,16 @@
 /* Linux gives a link's rate as its symbol clock in kHz. */
 #define KHZ_PER_MBPS 100
 
+/* What the shim takes for a panel whose MAX_LINK_RATE is 0. */
+#define RATE_IF_NONE_KHZ 270000
+
 struct trained_link {
 	int rate_mbps, lanes;
 };
+
+/* main.c */
+extern u8 edid[];
+extern bool choose;
 
 /* tegra.c or i915.c */
 extern const char driver_limits[];

@@ -1,0 +1,54 @@
+import { DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
+import { ALL_CASES, CASE_GROUPS } from "../../src/suite/cases/all-cases.ts";
+import { OUTCOME_RULES, type OutcomeRule } from "../../src/suite/outcome-rules.ts";
+import { prepareCase } from "../../src/suite/prepare.ts";
+import { missingDutyReason } from "../../src/suite/run-trial.ts";
+import type { SuiteCase } from "../../src/suite/suite-case.ts";
+import { DUTIES } from "../../src/suite/trial.ts";
+import { code, table } from "../markdown.ts";
+
+const EXPECTATIONS: Record<string, string> = {
+  picture: "picture",
+  "both-rounds": "picture in both rounds",
+  recovery: "picture, and recovery",
+  "orderly-end": "may give up",
+};
+
+function caseRow(suiteCase: SuiteCase): string[] {
+  const trial = prepareCase(suiteCase, DEFAULT_PANEL, []);
+  const needs = DUTIES.filter((duty) => missingDutyReason(prepareCase(suiteCase, DEFAULT_PANEL, [duty]), [duty]));
+  return [
+    code(suiteCase.id),
+    suiteCase.title,
+    `${EXPECTATIONS[trial.expect ?? ""]}${trial.scenario.lawful === false ? " †" : ""}`,
+    needs.join(", "),
+    suiteCase.modelledOn?.join(", ") ?? "",
+  ];
+}
+
+const ruleRow = ({ id, summary, isAbsolute }: OutcomeRule): string[] => [code(id), summary, isAbsolute ? "no" : "yes"];
+
+export function page(): string {
+  const groups = CASE_GROUPS.map(
+    ({ title, cases }) =>
+      `## ${title}\n\n${table(["case", "the source…", "expected", "needs", "modelled on"], cases.map(caseRow))}`,
+  );
+  return `
+# Suite cases
+
+\`edp-sink test\` runs these ${ALL_CASES.length} cases. [Test your driver](test-your-driver.md) says how they are judged.
+
+- † marks a panel that breaks the standard, where failing to cope is a warning.
+- "needs" names what \`--without\` must not take away.
+- "modelled on" gives the number of a DisplayPort link-layer source test. We know those tests by their public titles
+  only, so passing here says nothing about compliance. The two on branch devices, 4.2.2.7 and 4.2.2.8, are not for eDP.
+
+${groups.join("\n\n")}
+
+## Findings about a whole run
+
+These errors stand beside those of the [rules](rules.md).
+
+${table(["id", "the source must", "can be waived"], Object.values(OUTCOME_RULES).map(ruleRow))}
+`;
+}
