@@ -1,5 +1,5 @@
 // One run as markup. The outcome, findings and intervals need no script, since many bug trackers run none.
-import type { Finding } from "../../emulator/events.ts";
+import { EVIDENCE, type Evidence, type Finding } from "../../emulator/events.ts";
 import type { StepName } from "../../emulator/profile/schema.ts";
 import { STEP_WORDS } from "../../emulator/rules/datasheet/steps.ts";
 import type { Interval } from "../../emulator/rules/rule.ts";
@@ -12,6 +12,15 @@ import type { Run } from "./run.ts";
 
 /** The source cannot be blamed for these. */
 const PANEL_STEPS: readonly StepName[] = ["vddToBlack", "vddToHpd", "videoToPicture"];
+
+const EVIDENCE_WORDS: Record<Evidence, string> = {
+  whole: "a known start",
+  wire: "retries, I2C",
+  power: "VDD",
+  hpd: "HPD",
+  backlight: "the backlight",
+  "main-link": "video",
+};
 
 /** `where` says when it happened. */
 export function findingItem({ severity, rule, seen, allowed, basis, count }: Finding, where: Content): Html {
@@ -30,10 +39,11 @@ function findingList({ findings, events, times }: Run): Content {
   return items.length > 0 && html`<ul class="findings" aria-label="Findings">${items}</ul>`;
 }
 
-function uncheckedList({ unchecked }: Run): Content {
+function uncheckedList({ unchecked, start }: Run): Content {
   if (unchecked.length === 0) return false;
+  const lacking = EVIDENCE.filter((need) => !start.evidence.includes(need)).map((need) => EVIDENCE_WORDS[need]);
   return html`<details class="unchecked">
-<summary>${counted(unchecked.length, "rule")} could not be checked, as this recording does not show what they judge</summary>
+<summary>${counted(unchecked.length, "rule")} could not be checked, as the recording lacks ${new Intl.ListFormat("en-GB").format(lacking)}</summary>
 <ul>${unchecked.map(({ id, summary }) => html`<li><code>${id}</code> ${summary}</li>`)}</ul>
 </details>`;
 }

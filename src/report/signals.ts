@@ -28,7 +28,7 @@ interface SignalKind {
 const KINDS = {
   vdd: { label: "VDD", rest: "off", needs: "power", wires: { vdd: ["on"] } },
   hpd: { label: "HPD", rest: "low", needs: "hpd", wires: { hpd: ["high"] } },
-  sleep: { label: "Power save", rest: "no", wires: { power_save: ["D3"] } },
+  sleep: { label: "Power save", rest: "off", wires: { power_save: ["D3"] } },
   link: {
     label: "Link",
     rest: "idle",
@@ -85,7 +85,7 @@ function follow(event: SinkEvent, set: Setter): void {
   } else if (type === "video") {
     set("video", timeUs, event.mode ? "on" : "off", event.mode ? videoWords(event.mode) : undefined);
   } else if (type === "hpd") set("hpd", timeUs, event.high ? "high" : "low");
-  else if (type === "power") set("sleep", timeUs, event.state === "D3" ? "D3" : "no");
+  else if (type === "power") set("sleep", timeUs, event.state === "D3" ? "D3" : "off");
   else if (type === "picture") set("picture", timeUs, event.picture);
   else if (type === "self-refresh") set("selfRefresh", timeUs, event.state);
   else if (type === "backlight") set("enable", timeUs, event.on ? "on" : "off");

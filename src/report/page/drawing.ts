@@ -14,8 +14,8 @@ const MIN_TICK_GAP_PX = 100;
 const PADDING_PX = 5;
 /** Labels are in a monospaced font of 11 px. */
 const CHARACTER_PX = 6.7;
-/** How far a limit with no maximum is drawn. */
-const OPEN_LIMIT_PX = 24;
+/** How far a limit with no maximum is drawn past what was measured. */
+const OPEN_LIMIT_PX = 16;
 
 export interface Scale extends Stretch {
   widthPx: number;
@@ -29,6 +29,15 @@ interface Clump {
   endUs: number;
   leftPx: number;
   rightPx: number;
+}
+
+type Side = "left" | "right";
+
+interface Label {
+  text: string;
+  startPx: number;
+  endPx: number;
+  isInside: boolean;
 }
 
 /** Far-off places are brought near, where they are still out of sight, since SVG loses large coordinates. */
@@ -65,20 +74,19 @@ function labelsOf({ first, count, look }: Clump, { noun }: Track): string[] {
   return [sign + counted(count, noun), sign + formatCount(count)];
 }
 
-function shapeOf({ look, leftPx, rightPx, first }: Clump, { kind }: Track, scale: Scale, nextPx: number): Html {
-  const width = (rightPx - leftPx).toFixed(1);
-  if (kind === "intervals") {
-    const { minMs, maxMs } = first.limit ?? {};
-    const fromPx = pixelOf(first.startUs + (minMs ?? 0) * 1000, scale);
-    const toPx = Math.min(
-      maxMs === undefined ? fromPx + OPEN_LIMIT_PX : pixelOf(first.startUs + maxMs * 1000, scale),
-      nextPx,
-    );
-    const end = maxMs === undefined ? "l5 3.5l-5 3.5" : "v7";
-    const hasBand = (minMs ?? maxMs) !== undefined && toPx >= fromPx;
-    return html`${hasBand && html`<path class="allowed" d="M${fromPx} 12.5H${toPx}${end}H${fromPx}z"/>`}
-<rect class="bar ${look}" x="${leftPx}" y="14.5" width="${width}" height="3"/>`;
-  }
+/** A line over where an interval may end, with a stop at each limit, or an arrow where there is no maximum. */
+function allowedLine({ first, rightPx }: Clump, scale: Scale, nextPx: number): Content {
+  const { minMs, maxMs } = first.limit ?? {};
+  if ((minMs ?? maxMs) === undefined) return false;
+  const fromPx = pixelOf(first.startUs + (minMs ?? 0) * 1000, scale);
+  const limitPx =
+    maxMs === undefined ? Math.max(fromPx, rightPx) + OPEN_LIMIT_PX : pixelOf(first.startUs + maxMs * 1000, scale);
+  const end = maxMs === undefined ? "m-4 -2l4 2l-4 2" : limitPx <= nextPx ? "m0 -2v4" : "";
+  const toPx = Math.max(Math.min(limitPx, nextPx), fromPx);
+  return html`<path class="allowed" d="M${fromPx} 15.5v4m0 -2H${toPx}${end}"/>`;
+}
+
+function shapeOf({ look, leftPx, rightPx, first }: Clump, { kind }: Track, scale: Scale): Html {
   if (look === "low" || look === "unknown") return html`<path class="${look}" d="M${leftPx} 17.5H${rightPx}"/>`;
   if (look === "rising" || look === "falling") {
     // Either end may be out of sight, so the slope comes from the times.
@@ -90,41 +98,48 @@ function shapeOf({ look, leftPx, rightPx, first }: Clump, { kind }: Track, scale
     return html`<path class="box high" d="M${leftPx} 17.5V${heightAt(leftPx)}L${rightPx} ${heightAt(rightPx)}V17.5z"/>`;
   }
   const isSolid = rightPx - leftPx < MIN_TARGET_PX && look !== "high";
-  return html`<rect class="${isSolid ? "bar" : "box"} ${look}" x="${leftPx}" y="2.5" width="${width}" height="15"/>`;
+  return html`<rect class="${isSolid ? "bar" : "box"} ${look}" x="${leftPx}" y="2.5"
+width="${(rightPx - leftPx).toFixed(1)}" height="${kind === "intervals" ? 13 : 15}"/>`;
 }
 
-/** The longest label that has room, and where it starts. `from` and `to` bound what its neighbours leave free. */
-function placeLabel(labels: string[], clump: Clump, { kind }: Track, fromPx: number, toPx: number) {
+/** The longest label that has room: inside its span, or else beside it, in what the neighbours leave free. */
+function placeLabel(labels: string[], clump: Clump, sides: Side[], fromPx: number, toPx: number): Label | undefined {
   const leftPx = Math.max(clump.leftPx, 0);
   const rightPx = Math.min(clump.rightPx, toPx);
   for (const text of labels) {
     const widthPx = text.length * CHARACTER_PX + 2 * PADDING_PX;
-    const starts =
-      kind === "intervals"
-        ? [Math.min(leftPx - PADDING_PX, toPx - widthPx), leftPx]
-        : [leftPx + widthPx <= rightPx ? leftPx : Number.NaN, ...(kind === "marks" ? [rightPx, leftPx - widthPx] : [])];
-    const startPx = starts.find((px) => px >= fromPx && px + widthPx <= toPx);
-    if (startPx !== undefined) return { text, startPx, endPx: startPx + widthPx };
+    if (leftPx + widthPx <= rightPx) return { text, startPx: leftPx, endPx: rightPx, isInside: true };
+    const startPx = sides
+      .map((side) => (side === "right" ? rightPx : leftPx - widthPx))
+      .find((px) => px >= fromPx && px + widthPx <= toPx);
+    if (startPx !== undefined) return { text, startPx, endPx: startPx + widthPx, isInside: false };
   }
   return undefined;
 }
 
-function drawTrack(track: Track, scale: Scale): Content {
+function drawTrack(track: Track, scale: Scale, marked: number | undefined): Content {
   const clumps = clumpsOf(track, scale);
-  let freePx = -PADDING_PX;
+  let freePx = 0;
   const drawn = clumps.map((clump, i) => {
     const { first, count, look, leftPx, rightPx, endUs } = clump;
-    const nextPx = Math.min(clumps[i + 1]?.leftPx ?? scale.widthPx, scale.widthPx);
+    const nextPx = clumps[i + 1]?.leftPx ?? scale.widthPx;
     const labels = labelsOf(clump, track);
-    const label = placeLabel(labels, clump, track, track.kind === "signal" ? 0 : freePx, nextPx);
-    freePx = Math.max(rightPx, label?.endPx ?? 0);
+    // A label on the left could be taken for the previous span's, so only the last may have one.
+    const sides: Side[] = track.kind === "signal" ? [] : i < clumps.length - 1 ? ["right"] : ["right", "left"];
+    const label = placeLabel(labels, clump, sides, freePx, Math.min(nextPx, scale.widthPx));
+    freePx = Math.max(rightPx, label?.endPx ?? 0) + MIN_TARGET_PX;
     const isNarrow = rightPx - leftPx < MIN_TARGET_PX;
+    const isMarked = track.kind === "marks" && count === 1 && first.index === marked;
     const place: Place = { index: first.index, ...((isNarrow || count > 1) && { startUs: first.startUs, endUs }) };
     const targetPx = Math.max(rightPx - leftPx, MIN_TARGET_PX);
-    const markup = html`<g data-span="${JSON.stringify(place)}"><title>${track.label}: ${labels[0]}</title>
+    const text =
+      label &&
+      html`<text class="on-${look} ${!label.isInside && "beside"}" x="${label.startPx + PADDING_PX}"
+y="${track.kind === "intervals" ? 13 : 14}">${label.text}</text>`;
+    const markup = html`<g class="${isMarked && "marked"}" data-span="${JSON.stringify(place)}">
+<title>${track.label}: ${labels[0]}</title>
 <rect class="target" x="${(leftPx + rightPx - targetPx) / 2}" width="${targetPx}" height="${ROW_PX}"/>
-${shapeOf(clump, track, scale, nextPx)}
-${label && html`<text class="on-${look}" x="${label.startPx + PADDING_PX}" y="${track.kind === "intervals" ? 10 : 14}">${label.text}</text>`}</g>`;
+${shapeOf(clump, track, scale)}${text}${count === 1 && allowedLine(clump, scale, nextPx)}</g>`;
     return { markup, isNarrow };
   });
   // The narrow ones go on top, where they can be seen and hit.
@@ -147,7 +162,12 @@ function drawAxis(scale: Scale, heightPx: number, times: Times): Content {
   });
 }
 
-export function drawTimeline(tracks: Track[], scale: Scale, times: Times, markUs: number | undefined): Html {
+export function drawTimeline(
+  tracks: Track[],
+  scale: Scale,
+  times: Times,
+  mark?: { index: number; timeUs: number },
+): Html {
   const heightPx = AXIS_PX + tracks.length * ROW_PX + 2;
   const topOf = (row: number): number => AXIS_PX + row * ROW_PX;
   const names = tracks.map(
@@ -156,9 +176,9 @@ ${(row === 0 || (kind === "intervals" && tracks[row - 1]?.kind !== kind)) && htm
   );
   const rows = tracks.map(
     (track, row) =>
-      html`<g data-track="${track.label}" transform="translate(0 ${topOf(row)})">${drawTrack(track, scale)}</g>`,
+      html`<g data-track="${track.label}" transform="translate(0 ${topOf(row)})">${drawTrack(track, scale, mark?.index)}</g>`,
   );
-  const markPx = markUs === undefined ? undefined : pixelOf(markUs, scale);
+  const markPx = mark && pixelOf(mark.timeUs, scale);
   return html`<svg width="${GUTTER_PX + scale.widthPx}" height="${heightPx}">${names}
 <svg x="${GUTTER_PX}" width="${scale.widthPx}">${times !== "none" && drawAxis(scale, heightPx, times)}
 ${markPx !== undefined && html`<path class="cursor" d="M${markPx} ${heightPx}V${AXIS_PX}l-4 -6h8l-4 6"/>`}${rows}</svg></svg>`;

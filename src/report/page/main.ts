@@ -18,6 +18,13 @@ function mount(run: HTMLElement): void {
   showTraining(find(run, ".training"), events, times);
   find(run, ".needs-script").remove();
 
+  const firstFinding = run.querySelector<HTMLElement>(".finding .go")?.dataset.place;
+  if (firstFinding) {
+    const { index }: Place = JSON.parse(firstFinding);
+    timeline.mark(index);
+    list.show(index);
+  }
+
   run.addEventListener("click", (event) => {
     const target = event.target as Element;
     // The whole of a finding leads to its place, unless its text is being selected.

@@ -36,7 +36,7 @@ export class Timeline {
   private readonly whole: Stretch;
   private readonly plot: HTMLElement;
   private view: Stretch;
-  private marked: number | undefined;
+  private marked: { index: number; timeUs: number } | undefined;
 
   constructor(
     private readonly section: HTMLElement,
@@ -63,7 +63,7 @@ ${buttons.map(([label, key], i) => html`<button type="button" data-button="${i}"
 <output class="muted"></output></div>
 <div class="frame"><div class="plot" tabindex="0" role="application" aria-label="Timeline"></div><div class="overview" aria-hidden="true"></div></div>
 <p class="hint">Click a burst to open it. Drag, or press ← and →, to move; Ctrl and the wheel zoom.
-${intervals.length > 0 && "In the datasheet's intervals, the bar is what was measured, and the outline is where it may end."}</p>`,
+${intervals.length > 0 && "In the datasheet's intervals, the box is what was measured, and the line under it is where it may end."}</p>`,
     );
     this.plot = find(section, ".plot");
     section.addEventListener("click", (event) => buttons[Number(dataAt(event, "button"))]?.[2]());
@@ -81,23 +81,22 @@ ${intervals.length > 0 && "In the datasheet's intervals, the bar is what was mea
 
   /** Marks an event, and moves to it if it is out of view. */
   mark(index: number): void {
-    this.marked = index;
-    const timeUs = this.markUs ?? 0;
+    const timeUs = this.markAt(index);
     if (timeUs < this.view.startUs || timeUs > this.view.endUs) this.centreOn(timeUs);
     else this.draw();
   }
 
   /** Marks an event, and zooms to its surroundings. */
   show({ index, startUs, endUs }: Place): void {
-    this.marked = index;
-    const timeUs = this.markUs ?? 0;
+    const timeUs = this.markAt(index);
     const from = Math.min(startUs ?? timeUs, timeUs);
     this.setView(padded({ startUs: from, endUs: Math.max(endUs ?? timeUs, timeUs) }, 0.25));
   }
 
-  private get markUs(): number | undefined {
-    const event = this.events[this.marked ?? -1];
-    return event && stretchOf(event).startUs;
+  private markAt(index: number): number {
+    const timeUs = stretchOf(this.events[index] as PageEvent).startUs;
+    this.marked = { index, timeUs };
+    return timeUs;
   }
 
   private get viewUs(): number {
@@ -125,7 +124,7 @@ ${intervals.length > 0 && "In the datasheet's intervals, the bar is what was mea
   }
 
   /** Keeps one moment in its place: the given one, or else the marked event if it is in view, or else the middle. */
-  private zoom(factor: number, aboutUs = this.markUs): void {
+  private zoom(factor: number, aboutUs = this.marked?.timeUs): void {
     const { startUs, endUs } = this.view;
     const fixedUs = aboutUs !== undefined && aboutUs >= startUs && aboutUs <= endUs ? aboutUs : (startUs + endUs) / 2;
     const bounded = Math.max(factor, MIN_VIEW_US / this.viewUs);
@@ -133,7 +132,8 @@ ${intervals.length > 0 && "In the datasheet's intervals, the bar is what was mea
   }
 
   private stepBurst(direction: number): void {
-    const { bursts, marked = -1 } = this;
+    const { bursts } = this;
+    const marked = this.marked?.index ?? -1;
     const burst =
       direction > 0 ? bursts.find(({ index }) => index > marked) : bursts.findLast(({ index }) => index < marked);
     if (!burst) return;
@@ -182,7 +182,7 @@ ${intervals.length > 0 && "In the datasheet's intervals, the bar is what was mea
 
   private pick(place: Place): void {
     if (place.startUs === undefined) {
-      this.marked = place.index;
+      this.markAt(place.index);
       this.draw();
     } else this.show(place);
     this.onPick(place.index);
@@ -190,13 +190,13 @@ ${intervals.length > 0 && "In the datasheet's intervals, the bar is what was mea
 
   private draw(): void {
     const { section, tracks, times, view, widthPx } = this;
-    fill(this.plot, drawTimeline(tracks.all, { ...view, widthPx }, times, this.markUs));
+    fill(this.plot, drawTimeline(tracks.all, { ...view, widthPx }, times, this.marked));
     fill(find(section, ".overview"), drawOverview(tracks.aux, { ...this.whole, widthPx }, view));
     const fromUs = Math.max(view.startUs, this.events[0]?.timeUs ?? 0);
     const toUs = Math.min(view.endUs, this.events.at(-1)?.timeUs ?? 0);
     find(section, "output").textContent =
       times === "none"
         ? "In order only: this log has no usable times"
-        : `${formatDuration(toUs - fromUs)} from ${formatTime(fromUs, times)}`;
+        : `Showing ${formatDuration(toUs - fromUs)} from ${formatTime(fromUs, times)}`;
   }
 }

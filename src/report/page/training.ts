@@ -1,8 +1,7 @@
 // The training attempts, each as a table of rounds by lanes.
 import { lockWords } from "../../../emulator/dpcd/describe.ts";
-import type { Level } from "../../../emulator/dpcd/link-fields.ts";
+import { LANE, type Level } from "../../../emulator/dpcd/link-fields.ts";
 import {
-  isLaneDone,
   type LaneRound,
   type TrainingAttempt,
   type TrainingRound,
@@ -18,11 +17,13 @@ import {
   goButton,
   indexAt,
   placeWords,
+  SIGNS,
   signed,
   type Times,
   type Tone,
 } from "../parts.ts";
 import { append, clamp, dataAt, fill, find } from "./dom.ts";
+import { stretchOf } from "./tracks.ts";
 
 const ATTEMPTS_PER_PAGE = 20;
 /** With more attempts than this, they start folded, so that the order of fallback can be read at a glance. */
@@ -38,23 +39,35 @@ const OUTCOMES: Record<TrainingAttempt["outcome"], [Tone, string]> = {
 
 const levelWords = (level: Level | undefined): string => (level ? `${level.swing}/${level.preEmphasis}` : "?");
 
-function judged(isDone: boolean | undefined, words: string): Content {
-  return isDone === undefined ? "?" : signed(isDone ? "good" : "bad", words);
+/** The locks that a lane has, and those that it lacks and that the pattern is sent for. */
+function lockMarks(locks: number | undefined, pattern: number): Content {
+  if (locks === undefined) return "?";
+  return [LANE.CR_DONE, LANE.EQ_DONE, LANE.SYMBOL_LOCKED].map((bit) => {
+    const has = (locks & bit) !== 0;
+    const tone = has ? "good" : "bad";
+    return (
+      (has || bit === LANE.CR_DONE || pattern !== 1) &&
+      html`<span class="${tone}">${SIGNS[tone]}${lockWords(bit)}</span> `
+    );
+  });
 }
 
-function laneCells(lane: LaneRound, pattern: number): Html {
-  const { applied, requested, locks = 0 } = lane;
-  const differs = applied && requested && levelWords(applied) !== levelWords(requested);
-  return html`<td class="lane">${levelWords(applied)}</td><td>${differs ? html`<b>${levelWords(requested)}</b>` : levelWords(requested)}</td>
-<td>${judged(isLaneDone(lane, pattern), lockWords(locks))}</td>`;
+function laneCells({ applied, requested, locks }: LaneRound, pattern: number): Html {
+  const [sent, asked] = [levelWords(applied), levelWords(requested)];
+  const differs = applied && requested && sent !== asked;
+  return html`<td class="lane">${sent}</td><td>${differs ? html`<b>${asked}</b>` : asked}</td>
+<td class="locks">${lockMarks(locks, pattern)}</td>`;
 }
 
 function roundRow(round: TrainingRound, number: number, events: readonly PageEvent[], times: Times): Html {
   const { pattern, startUs, endUs, reads, lanes, aligned } = round;
-  const place = { index: indexAt(events, endUs), startUs, endUs };
+  const index = indexAt(events, endUs);
+  const read = events[index] as PageEvent;
+  const button = goButton({ index, startUs, endUs }, placeWords(stretchOf(read).startUs, read.line, times));
   return html`<tr><th scope="row">${number}</th>
-<td>${goButton(place, placeWords(endUs, events[place.index]?.line, times))}${reads > 1 && ` (${counted(reads, "read")})`}</td><td>${pattern < 0 ? "?" : pattern}</td>
-${lanes.map((lane) => laneCells(lane, pattern))}<td class="lane">${aligned === undefined ? "?" : aligned ? "yes" : "no"}</td></tr>`;
+<td>${button}${reads > 1 && ` (${counted(reads, "read")})`}</td><td>${pattern < 0 ? "?" : pattern}</td>
+${lanes.map((lane) => laneCells(lane, pattern))}
+<td class="lane">${aligned === undefined ? "?" : aligned ? "yes" : "no"}</td></tr>`;
 }
 
 function roundTable({ rounds, roundCount }: TrainingAttempt, events: readonly PageEvent[], times: Times): Html {
@@ -65,7 +78,7 @@ function roundTable({ rounds, roundCount }: TrainingAttempt, events: readonly Pa
   return html`<div class="wide"><table><thead>
 <tr><th rowspan="2">Round</th><th rowspan="2">Status read at</th><th rowspan="2">Pattern</th>
 ${lanes.map((_, lane) => html`<th colspan="3" class="lane">Lane ${lane}</th>`)}<th rowspan="2" class="lane">Aligned</th></tr>
-<tr>${lanes.map(() => html`<th class="lane">applied</th><th>requested</th><th>locks</th>`)}</tr>
+<tr>${lanes.map(() => html`<th class="lane">sent</th><th>asked</th><th>locks</th>`)}</tr>
 </thead><tbody>${rows}</tbody></table></div>`;
 }
 
@@ -74,7 +87,7 @@ function summaryOf(attempt: TrainingAttempt, number: number, times: Times): Html
   const link = `${lanes === undefined ? "lane count not seen," : counted(lanes, "lane")} ${rateMbps ? `at ${formatRate(rateMbps)}` : "rate not seen"}`;
   const time = times !== "none" && ` in ${formatDuration(endUs - startUs)}, from ${formatTime(startUs, times)}`;
   return html`<b>Attempt ${formatCount(number)}</b>, ${link}: ${signed(...OUTCOMES[outcome])}
-<span class="muted">${counted(roundCount, "round")}${time}${!hasStart && "; its start is not seen"}</span>`;
+<span class="muted">· ${counted(roundCount, "round")}${time}${!hasStart && "; its start is not seen"}</span>`;
 }
 
 export function showTraining(section: HTMLElement, events: readonly PageEvent[], times: Times): void {
@@ -91,8 +104,8 @@ export function showTraining(section: HTMLElement, events: readonly PageEvent[],
   append(
     section,
     html`${lastPage > 0 && html`<div class="tools">${buttons}<output class="muted"></output></div>`}
-<p class="hint">Levels are swing/pre-emphasis: what the source applied, then what the panel requested, in bold if that differs.
-Locks are CR (clock recovery), EQ (equalisation) and SYM (symbol lock), ticked if they are all that the pattern is sent for.</p>
+<p class="hint">Levels are swing/pre-emphasis: what the source sent, and what the panel then asked for, in bold if that differs.
+Locks are CR (clock recovery), EQ (equalisation) and SYM (symbol lock).</p>
 <div class="attempts"></div>`,
   );
   let page = 0;
