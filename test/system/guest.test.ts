@@ -5,10 +5,9 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { findPanel } from "../../emulator/panels/catalog.ts";
 import { sinkSession } from "../../src/line-protocol/sink-session.ts";
-import { listen } from "../../src/server/listen.ts";
 import { PanelSink } from "../../src/sink/panel-sink.ts";
-import { root, runCli, scratchFolder, tsx } from "../support/cli.ts";
-import { AUO_PANELS, panelEdid, scenarioFile, servePanel } from "./linux-training/panels.ts";
+import { root, runCli, scratchFolder, startCli, tsx } from "../support/cli.ts";
+import { AUO_PANELS, panelEdid, scenarioOf, serveSessions } from "./linux-training/panels.ts";
 
 const env = { ...process.env, XDG_CACHE_HOME: join(root, ".cache/guest") };
 const GUEST = [...tsx, join(root, "src/cli/main.ts"), "guest"];
@@ -23,10 +22,7 @@ async function swappablePanel(first) {
     sink = new PanelSink(findPanel(name), { clock: "real" });
   };
   install(first);
-  const socket = join(scratchFolder(), "socket");
-  const server = await listen({ socket }, (closed) => (command) => sinkSession(sink, closed)(command));
-  onTestFinished(() => server.close());
-  return { socket, install };
+  return { install, socket: await serveSessions((closed) => (command) => sinkSession(sink, closed)(command)) };
 }
 
 /** Starts a guest. `onLine` sees each line of its output as it comes. */
@@ -134,7 +130,9 @@ describe("the guest", () => {
       relay=$(for pid in $(pidof cat); do ls -l /proc/$pid/fd | grep -q edp-sink && echo $pid; done)
       kill $relay; rmmod watcher; await "rmmod edp_sink 2>/dev/null"
       ls /sys/class/drm; dmesg | grep -E 'WARNING|BUG|Oops'`;
-    const args = ["--scenario", scenarioFile({ faults }), "--module", join(root, "test/system/guest-module")];
+    const scenario = join(scratchFolder(), "scenario.json");
+    writeFileSync(scenario, JSON.stringify(scenarioOf({ faults })));
+    const args = ["--scenario", scenario, "--module", join(root, "test/system/guest-module")];
     const { lines, stderr } = await runGuest([...args, "sh", "-c", script]);
     expect(stderr).toBe("");
     expect(lines).toEqual([
@@ -145,7 +143,8 @@ describe("the guest", () => {
   });
 
   test("gets a timeout from an emulator that is stopped or gone, and recovers when it goes on", async () => {
-    const { socket, server } = await servePanel("B133HAN04.0", undefined, ["--clock", "real"]);
+    const socket = join(scratchFolder(), "socket");
+    const server = await startCli(["serve", "--clock", "real", "--socket", socket]);
     const script = `
       until_failure() { while ${READ_DPCD} >/dev/null 2>error; do :; done; cat error; }
       echo 1000 > /sys/module/edp_sink/parameters/timeout_ms

@@ -19,18 +19,17 @@ function runDriver(driver, socket, args) {
 
 /** One bring-up, from power off: what the driver says that it got, and what the panel says. */
 async function bringUp(driver, panel, scenario) {
-  const { socket, ask } = await servePanel(panel, scenario);
+  const { socket, sink } = await servePanel(panel, scenario);
   const { status, stdout, stderr } = await runDriver(driver, socket, ["--power", "--print"]);
   expect(stderr).not.toMatch(/shim:|WARN_ON/);
-  const [state, findings, levels] = await ask("state", "findings", "aux 90010303");
   return {
     status,
     stderr,
     ...JSON.parse(stdout),
-    state: JSON.parse(state),
-    findings: JSON.parse(findings),
+    state: sink.state(),
+    findings: sink.findings(),
     // Each lane's swing and pre-emphasis, from TRAINING_LANE0_SET on.
-    levels: [...Buffer.from(levels, "hex").subarray(1)].map((set) => [set & 3, (set >> 3) & 3]),
+    levels: [...sink.aux(Uint8Array.of(0x90, 0x01, 0x03, 3)).subarray(1)].map((set) => [set & 3, (set >> 3) & 3]),
   };
 }
 
@@ -93,10 +92,9 @@ describe.each(["tegra", "i915"])("%s", (driver) => {
   });
 
   test("goes twice through the power sequence without a finding", async () => {
-    const { socket, ask } = await servePanel("B133HAN04.0");
+    const { socket, sink } = await servePanel("B133HAN04.0");
     expect(await runDriver(driver, socket, ["--power"])).toEqual({ status: 0, stdout: "", stderr: "" });
-    const [state, findings] = await ask("state", "findings");
-    expect(JSON.parse(state)).toMatchObject({ link: "idle", display: "off" });
-    expect(findings).toBe("[]");
+    expect(sink.state()).toMatchObject({ link: "idle", display: "off" });
+    expect(sink.findings()).toEqual([]);
   });
 });

@@ -1,10 +1,12 @@
 // What the tests of outside clients share: the panels as they should be read back, and a server for one.
-import { writeFileSync } from "node:fs";
-import { connect } from "node:net";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
+import { onTestFinished } from "vitest";
 import { findPanel } from "../../../emulator/panels/catalog.ts";
-import { scratchFolder, startCli } from "../../support/cli.ts";
+import { loadScenario } from "../../../src/files/load.ts";
+import { sinkSession } from "../../../src/line-protocol/sink-session.ts";
+import { listen } from "../../../src/server/listen.ts";
+import { PanelSink } from "../../../src/sink/panel-sink.ts";
+import { scratchFolder } from "../../support/cli.ts";
 
 const BRIDGE = "110a820100000100020000000f000000";
 
@@ -19,27 +21,16 @@ export const AUO_PANELS = [
 /** The EDID in the panel's profile, in hex. */
 export const panelEdid = (name) => findPanel(name).edid.replace(/\s/g, "");
 
-export function scenarioFile(scenario) {
-  const path = join(scratchFolder(), "scenario.json");
-  writeFileSync(path, JSON.stringify({ version: 1, name: "test", ...scenario }));
-  return path;
+export const scenarioOf = (body) => ({ version: 1, name: "test", ...body });
+
+/** Serves on a Unix socket until the test ends, and gives its path. */
+export async function serveSessions(openSession) {
+  const server = await listen({ socket: join(scratchFolder(), "socket") }, openSession);
+  onTestFinished(() => server.close());
+  return server.address;
 }
 
-/** Runs `serve` until the test ends. `ask` sends commands on a connection of its own, and gives their values. */
-export async function servePanel(panel, scenario?, args = []) {
-  const socket = join(scratchFolder(), "socket");
-  const scenarioArgs = scenario ? ["--scenario", scenarioFile(scenario)] : [];
-  const server = await startCli(["serve", "--panel", panel, "--socket", socket, ...scenarioArgs, ...args]);
-  const ask = async (...commands) => {
-    const connection = connect(socket);
-    connection.write(`${commands.join("\n")}\n`);
-    const values = [];
-    for await (const line of createInterface({ input: connection })) {
-      if (!line.startsWith("ok")) throw new Error(line);
-      if (values.push(line.slice("ok ".length)) === commands.length) break;
-    }
-    connection.destroy();
-    return values;
-  };
-  return { socket, server, ask };
+export async function servePanel(name, scenario?) {
+  const sink = new PanelSink(findPanel(name), { scenario: scenario && loadScenario(scenarioOf(scenario)) });
+  return { sink, socket: await serveSessions((closed) => sinkSession(sink, closed)) };
 }
