@@ -67,7 +67,7 @@ export class Dispatcher {
     const { scene, bySet } = this;
     const { kind, address, length } = transaction;
     if (scene.isFollowingRetries) this.announce("followUp", transaction);
-    if (transaction.answer !== "ack" || kind === undefined) {
+    if (transaction.hasFailed) {
       scene.troubleUs = transaction.event.timeUs;
       this.announce("failure", transaction);
     }

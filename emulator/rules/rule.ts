@@ -49,7 +49,7 @@ export interface Moments extends Required<TrainingListener> {
   read(read: Transaction): void;
   write(write: Transaction): void;
   i2c(transaction: Transaction): void;
-  /** Any transaction that ends in something other than ACK. */
+  /** Any transaction that has failed. */
   failure(transaction: Transaction): void;
   /** Any transaction at all, while `scene.isFollowingRetries` is set. It comes before the others. */
   followUp(transaction: Transaction): void;

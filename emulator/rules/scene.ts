@@ -56,7 +56,7 @@ export class Scene {
   link: LinkState | undefined;
   selfRefresh: SelfRefreshState | undefined;
   hasUsedAux = false;
-  /** When a request last failed or came back short, or the panel vanished. */
+  /** When a request last failed, or the panel vanished. */
   troubleUs = Number.NEGATIVE_INFINITY;
   /** When a fault last changed the answer to a register read. */
   misledUs = Number.NEGATIVE_INFINITY;
@@ -126,7 +126,7 @@ export class Scene {
 
   read(read: Transaction): void {
     const isChanged = read.event.fault !== undefined && read.moved > 0;
-    if (read.moved < read.length) this.troubleUs = read.event.timeUs;
+
     if (isChanged) this.misledUs = read.event.timeUs;
     if (isChanged || !this.model) this.capabilities.read(read);
     if (!this.hasOtherCoding) this.training.read(read);

@@ -46,6 +46,16 @@ export class Transaction {
     return this;
   }
 
+  /** Whether the source has cause to send it again. Only an I2C read may bring fewer bytes than it asked for. */
+  get hasFailed(): boolean {
+    const { kind, moved, length } = this;
+    return (
+      this.answer !== "ack" ||
+      kind === undefined ||
+      (kind === "native-read" ? moved < length : moved === 0 && length > 0)
+    );
+  }
+
   /** The nth byte that a read got, or that a write carries. */
   data(index: number): number {
     return (this.isRead ? this.event.reply?.[1 + index] : this.event.request[HEADER_BYTES + index]) ?? 0;

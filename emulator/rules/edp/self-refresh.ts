@@ -130,7 +130,7 @@ function watch(context: RuleContext): Handlers {
   const { scene, report } = context;
   let isShowing: boolean | undefined;
   let error: SelfRefreshError | undefined;
-  /** A fault has come since the picture did, so the source need not know that there is no picture. */
+  /** A fault has come since power-on, so the source need not know that there is no picture. */
   let isDisturbed = false;
   let isLeaving = false;
 
@@ -174,7 +174,6 @@ function watch(context: RuleContext): Handlers {
     },
     picture({ picture }) {
       isShowing = picture === "video" || picture === "self-refresh";
-      if (picture === "video") isDisturbed = false;
     },
     "self-refresh"({ state }) {
       if (state === "inactive" && isLeaving) retraining.arm(REACTION_US);
@@ -199,6 +198,7 @@ function watch(context: RuleContext): Handlers {
       retraining.lapse();
       error = undefined;
       isLeaving = false;
+      isDisturbed = false;
     },
   };
 }

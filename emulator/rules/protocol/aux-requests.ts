@@ -69,7 +69,7 @@ const rules = {
   },
 } as const satisfies Record<string, Rule>;
 
-/** A request that has failed, and has not been answered since. */
+/** A request that has failed, and has not succeeded since. */
 interface OpenRequest {
   kind: RequestKind;
   address: number;
@@ -79,6 +79,8 @@ interface OpenRequest {
   defers: number;
   firstUs: number;
   lastUs: number;
+  /** A source may take a NACK or a short reply as final. */
+  needsRetry: boolean;
   /** It is meant to wake a panel that has not answered since it went to D3. */
   isWaking: boolean;
 }
@@ -136,7 +138,7 @@ function watch(context: RuleContext): Handlers {
   }
 
   function finish(): void {
-    for (const open of opened) judgeGivingUp(context, open);
+    for (const open of opened) if (open.needsRetry) judgeGivingUp(context, open);
     forget();
   }
 
@@ -154,10 +156,11 @@ function watch(context: RuleContext): Handlers {
     if (!open) {
       const firstByte = event.request[HEADER_BYTES];
       const firstUs = wakeStartUs ?? event.startUs;
-      open = { kind, address, length, firstByte, tries: 0, defers: 0, firstUs, lastUs: 0, isWaking };
-      if (opened.length < MAX_OPEN_REQUESTS) opened.push(open);
+      open = { kind, address, length, firstByte, tries: 0, defers: 0, firstUs, lastUs: 0, needsRetry: false, isWaking };
+      if (opened.push(open) > MAX_OPEN_REQUESTS) opened.shift();
     }
     open.lastUs = event.endUs;
+    open.needsRetry = isRetryable(transaction);
     if (answer.endsWith("defer")) open.defers++;
     if (++open.tries === MAX_TRIES) {
       report(
@@ -179,7 +182,7 @@ function watch(context: RuleContext): Handlers {
         report(rules.malformed, `the request ${shown} is malformed`, allowed);
         return;
       }
-      if (!isRetryable(transaction) || !start.evidence.includes("wire")) return;
+      if (!start.evidence.includes("wire")) return;
       scene.isFollowingRetries = true;
       if (transaction.answer === "silence" && start.clock !== "real") unanswered = { sentUs: timeUs, endUs };
       const onlyCloses = transaction.length === 0 && !keepsI2cOpen(request);
@@ -192,8 +195,8 @@ function watch(context: RuleContext): Handlers {
         report(rules.timeout, seen, `it must wait at least ${DEFAULT_TIMEOUT_US} µs`);
       }
       unanswered = undefined;
-      const isAnswered = !isRetryable(transaction);
-      opened = opened.filter((open) => (repeats(transaction, open) ? !isAnswered : !isProbe(open)));
+
+      opened = opened.filter((open) => (repeats(transaction, open) ? transaction.hasFailed : !isProbe(open)));
       if (transaction.answer !== "silence") {
         wakeStartUs = undefined;
         for (const open of opened) open.isWaking = false;

@@ -34,7 +34,7 @@ const rules = {
     severity: "warning",
     basis: "A full fallback takes at most 24 attempts. The limit here is our own",
     needs: [],
-    summary: "Give up before 100 attempts in a row have failed.",
+    summary: "Give up before 500 attempts in a row have failed.",
   },
 } as const satisfies Record<string, Rule>;
 
@@ -42,7 +42,7 @@ const MAX_TRIES_AT_ONE_LEVEL = 6;
 const MAX_CLOCK_ROUNDS = 11;
 const MAX_CLOCK_ROUNDS_BEFORE_1_4 = 100;
 const MAX_EQUALIZATION_TRIES = 7;
-const MAX_FAILED_ATTEMPTS = 100;
+const MAX_FAILED_ATTEMPTS = 500;
 /** The least that a status read takes on the wire. */
 const STATUS_READ_US = wireTimeUs(HEADER_BYTES) + wireTimeUs(2);
 /** Reads in quick succession are one try, up to this many. */
@@ -119,7 +119,10 @@ function watch(context: RuleContext): Handlers {
       const isNewRound = round.reads === 1;
       if (isNewRound) beginRound(round);
       // A source need not write a level again to try it again, but an extra read is no try.
-      const hasWaited = hasTrueTimes && round.endUs - tryUs >= statusWaitUs(context, round.pattern) + STATUS_READ_US;
+      const hasWaited =
+        hasTrueTimes &&
+        scene.troubleUs < tryUs &&
+        round.endUs - tryUs >= statusWaitUs(context, round.pattern) + STATUS_READ_US;
       const isPolled = round.reads > 2 && (hasWaited || round.reads > MAX_READS_IN_A_TRY);
       if (!isNewRound && (!isPolled || round.passed !== false)) return;
       tryUs = round.endUs;
