@@ -5,7 +5,14 @@ import type { ChannelEntry, Profile } from "../../emulator/profile/schema.ts";
 import { findScenario } from "../../emulator/scenario/quirks.ts";
 import type { Scenario, Trigger } from "../../emulator/scenario/schema.ts";
 import { QUIRK_EXPECTATIONS } from "./cases/quirks.ts";
-import { lawfulTransmitters, modeMbps, USUAL_BITS_PER_COLOR, withLaterChannel, workingLink } from "./reach.ts";
+import {
+  lawfulTransmitters,
+  modeMbps,
+  strongestTransmitter,
+  USUAL_BITS_PER_COLOR,
+  withLaterChannel,
+  workingLink,
+} from "./reach.ts";
 import { SMALL_MODE, standInEdid } from "./stand-in-edid.ts";
 import type { SuiteCase } from "./suite-case.ts";
 import type { Duty, Trial } from "./trial.ts";
@@ -30,9 +37,10 @@ function servingTrigger({ behavior, datasheet }: PanelModel, without: readonly D
 function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
   const plain = modelOf(panel);
   const changed = withLaterChannel(modelOf(applyChanges(panel, scenario)), scenario);
-  const transmitters = [{}, { swing: 3, preEmphasis: 3, ratesMbps: [...changed.ratesMbps] }].flatMap((limits) =>
-    lawfulTransmitters(limits),
-  );
+  const strongest = { ...strongestTransmitter(changed), ratesMbps: [...plain.ratesMbps, ...changed.ratesMbps] };
+  const transmitters = [...lawfulTransmitters(), ...lawfulTransmitters({ ...strongest, lanes: undefined })];
+  // A panel that needs compression has no link for its own mode.
+  if (!workingLink(changed, strongest, modeMbps(plain))) return workingLink(changed, strongest, 0) !== undefined;
   // Many sources send 8 bits per colour to a panel that has 6.
   const needs = [modeMbps(plain), modeMbps(plain, USUAL_BITS_PER_COLOR)];
   return transmitters.some(
@@ -51,7 +59,7 @@ export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: reado
   // A profile's own weak lanes, added to the case's, could leave no link at all.
   const setsLink = changes.channel || changes.capabilities || changes.faults?.some((fault) => fault.do.channel);
   if (setsLink && model.channel.length > 0) scenario.channel = [IDEAL_CHANNEL, ...(changes.channel ?? [])];
-  const otherModes = modes ?? (needsSmallMode(panel, scenario) ? [SMALL_MODE] : undefined);
+  const otherModes = modes ?? (setsLink && needsSmallMode(panel, scenario) ? [SMALL_MODE] : undefined);
   if (otherModes) scenario.edid = standInEdid(otherModes);
   return { panel, scenario, hasOtherModes: otherModes !== undefined, expect, needs, conditions, checks };
 }

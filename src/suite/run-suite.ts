@@ -1,7 +1,7 @@
 // Runs cases side by side. Each has a panel and a process of its own, so their order changes nothing.
 import { setMaxListeners } from "node:events";
 import { join } from "node:path";
-import { runTrial } from "./run-trial.ts";
+import { missingDutyReason, runTrial } from "./run-trial.ts";
 import type { SuiteCase } from "./suite-case.ts";
 import type { Source, Trial, TrialOptions, TrialResult } from "./trial.ts";
 
@@ -31,14 +31,16 @@ export async function runSuite(
   setMaxListeners(jobs, signal);
   options.signal?.addEventListener("abort", () => stop.abort(options.signal?.reason));
   const results: CaseResult[] = [];
-  const queue = cases.entries();
+  const trials = cases.map((suiteCase, index) => ({ ...suiteCase, index, trial: prepare(suiteCase) }));
+  // Cases that start nothing come last, so that a command that cannot be started is the first thing said.
+  const isIdle = ({ trial }: { trial: Trial }): number => (missingDutyReason(trial, options.without ?? []) ? 1 : 0);
+  const queue = trials.toSorted((a, b) => isIdle(a) - isIdle(b)).values();
   let done = 0;
 
   async function work(): Promise<void> {
-    for (const [index, suiteCase] of queue) {
-      const { id, title, modelledOn } = suiteCase;
+    for (const { id, title, modelledOn, index, trial } of queue) {
       const traceFile = traceFolder === undefined ? undefined : traceFileOf(traceFolder, id);
-      const result = await runTrial(source, prepare(suiteCase), { ...options, traceFile, signal });
+      const result = await runTrial(source, trial, { ...options, traceFile, signal });
       results[index] = { id, title, modelledOn, ...result };
       onResult?.(results[index], ++done);
     }

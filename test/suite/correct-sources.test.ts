@@ -1,0 +1,142 @@
+// No false accusation: correct sources pass, on any panel and whatever their lawful limits.
+import { describe, expect, test } from "vitest";
+import { COMMAND, encodeRequest } from "../../emulator/aux-channel.ts";
+import { DPCD } from "../../emulator/dpcd/registers.ts";
+import { BUILT_IN_PANELS, DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
+import { runRound, runSource } from "../../src/source/source.ts";
+import { FULL_HD_MODE, lengthenedEdid, standInEdid } from "../../src/suite/stand-in-edid.ts";
+import { altered, findingsOf, idsWith, misreads, runAll, runOne } from "./altered-source.ts";
+
+/** The built-in source has no use for these features, or never gives these quirks their chance. */
+const UNUSED = [
+  "backlight-aux-frequency",
+  "edp-no-handshake",
+  "edp-refresh-switch",
+  "edp-self-test",
+  "quirk-nack-after-wake",
+  "quirk-zeros-after-wake",
+  "quirk-i2c-needs-16-bytes",
+  "quirk-fails-at-2160",
+  "quirk-trains-only-at-maximum",
+  "quirk-sink-count-zero",
+];
+
+const profile = (name, changes) => ({ version: 1, name, extends: DEFAULT_PANEL.name, ...changes });
+const PROFILES = [
+  profile("a weak channel", {
+    channel: [
+      { clockRecovery: { swing: 2 }, equalization: { swing: 2, preEmphasis: 1 } },
+      { ratesMbps: [1620], clockRecovery: "never" },
+    ],
+  }),
+  profile("slow in every way", {
+    capabilities: { revision: 1.2, trainingIntervalMs: 16 },
+    behavior: { replyDelayUs: 280, hpdDelayUs: 190_000, wakeUs: 15_000 },
+  }),
+  profile("three EDID blocks, and a rate table alone", {
+    edid: lengthenedEdid(Buffer.from(standInEdid([FULL_HD_MODE]), "hex"), 3),
+    capabilities: { revision: 1.4, maxRateMbps: 0, rateTableMbps: [2430, 3240], extended: true },
+  }),
+  { version: 1, name: "no datasheet", edid: DEFAULT_PANEL.edid, capabilities: { maxRateMbps: 2700, maxLanes: 2 } },
+];
+
+describe("the built-in source", () => {
+  test.each(BUILT_IN_PANELS)("passes on $name, with no finding", async ({ name }) => {
+    const results = await runAll(runSource, { panel: name });
+    expect(findingsOf(results)).toEqual([]);
+    expect(idsWith(results, "skip").filter((id) => !UNUSED.includes(id))).toEqual([]);
+  });
+
+  test.each(PROFILES)("passes on a profile with $name", async (panel) => {
+    const results = await runAll(runSource, { panel });
+    expect(findingsOf(results)).toEqual([]);
+    expect(idsWith(results, "pass").length).toBeGreaterThan(115);
+  });
+});
+
+describe("a source with two lanes at 2.7 Gb/s, and no rate table", () => {
+  const narrow = misreads(
+    Object.fromEntries([
+      ...[0, DPCD.EXTENDED_CAPS].flatMap((base) => [
+        [base + DPCD.MAX_LINK_RATE, (code) => Math.min(code, 0x0a) || 0x0a],
+        [base + DPCD.MAX_LANE_COUNT, (byte) => (byte & 0x80) | Math.min(byte & 0x1f, 2)],
+      ]),
+      [DPCD.SUPPORTED_LINK_RATES, () => 0],
+      [DPCD.SUPPORTED_LINK_RATES + 1, () => 0],
+    ]),
+  );
+  const states = (limits) => (port) => ({ source: () => limits && port.source(limits) });
+
+  test.each([
+    ["states that", { lanes: 2, ratesMbps: [1620, 2700] }],
+    ["states nothing", undefined],
+  ])("is not blamed when it %s", async (_, limits) => {
+    const results = await runAll(altered(narrow, states(limits)));
+    expect(findingsOf(results).filter((line) => !line.startsWith("quirk-fails-at-2160"))).toEqual([]);
+    expect(results["link-5400x4"]).toMatchObject({ verdict: "skip", reason: expect.stringContaining("5.4 Gb/s") });
+    expect(results["quirk-trains-only-at-maximum"]).toMatchObject({
+      verdict: "skip",
+      reason: expect.stringContaining("limits"),
+    });
+    expect(results["fallback-lanes-equalization"].verdict).toBe("pass");
+  });
+
+  test("is told of a panel that it claims to manage, and does not", async () => {
+    const result = await runOne(
+      altered(narrow, states({ lanes: 4, ratesMbps: [5400] })),
+      "quirk-trains-only-at-maximum",
+    );
+    expect(result.findings.map(({ rule }) => rule)).toContain("source-gave-up");
+  });
+});
+
+describe("a case about an optional feature passes a source that uses it", () => {
+  const write = (port, address, ...bytes) => port.aux(encodeRequest(COMMAND.NATIVE_WRITE, address, bytes));
+  const whileShowing = (deed) => (port) => {
+    let shown: unknown;
+    const video = (mode) => {
+      shown = mode;
+      port.video(mode);
+    };
+    return runRound({ ...port, video }, () => deed(port, shown));
+  };
+
+  function selfTest(port) {
+    write(port, DPCD.EDP_CONFIGURATION_SET, 0x81);
+    port.wait(20_000);
+    write(port, DPCD.EDP_CONFIGURATION_SET, 0x01);
+  }
+
+  /** The second round is video alone, and believes in its link. */
+  function blindSecondRound(port) {
+    let shown: unknown;
+    const video = (mode) => {
+      shown ??= mode;
+      port.video(mode);
+    };
+    runRound({ ...port, video });
+    port.link({ rateMbps: "auto", lanes: "auto", pattern: "auto", swing: "auto", preEmphasis: "auto", seed: "auto" });
+    port.wait(1_000_000);
+    port.vdd(true);
+    port.waitForHpd(300_000);
+    port.video(shown);
+    port.wait(300_000);
+    port.video(null);
+    port.vdd(false);
+    return true;
+  }
+
+  test.each([
+    ["edp-self-test", whileShowing(selfTest)],
+    ["edp-refresh-switch", whileShowing((port, mode) => port.video({ ...mode, clockKhz: 31_830 }))],
+    ["backlight-aux-frequency", whileShowing((port) => write(port, DPCD.EDP_BACKLIGHT_FREQ_SET, 1))],
+    ["edp-no-handshake", blindSecondRound],
+  ])("%s", async (id, source) => {
+    expect(await runOne(source, id)).toEqual({ verdict: "pass", findings: [], details: "" });
+  });
+
+  test.each(["edp-no-handshake-stale", "edp-handshake-required"])("but %s needs a full training", async (id) => {
+    const { verdict, findings } = await runOne(blindSecondRound, id);
+    expect([verdict, findings.at(-1).rule]).toEqual(["fail", "round-failed"]);
+  });
+});
