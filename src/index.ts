@@ -5,6 +5,7 @@ export type { PlayableScenario as Scenario } from "../emulator/panel/panel.ts";
 export type { PanelState } from "../emulator/panel/state.ts";
 export type { Profile } from "../emulator/profile/schema.ts";
 export type { FaultFunction } from "../emulator/scenario/fault-player.ts";
+export { type ExploreOptions, type ExploreResult, explore } from "./explore/explore.ts";
 export { createSink, type SinkOptions } from "./sink/create-sink.ts";
 export type { Sink, SourcePort } from "./sink/port.ts";
 export { type SuiteOptions, type TestCase, type TestResult, testSuite } from "./suite/test-suite.ts";

@@ -14,7 +14,7 @@ import {
   workingLink,
 } from "./reach.ts";
 import { SMALL_MODE, standInEdid } from "./stand-in-edid.ts";
-import type { SuiteCase } from "./suite-case.ts";
+import type { Stage, SuiteCase } from "./suite-case.ts";
 import type { Duty, Trial } from "./trial.ts";
 
 /** A third of the way into the 300 ms for which a source serves HPD. */
@@ -31,6 +31,10 @@ function servingTrigger({ behavior, datasheet }: PanelModel, without: readonly D
     atUs: Math.ceil(Math.max(waitMs * 1000, behavior.pictureDelayUs)) + INTO_SERVING_US,
     ...once,
   };
+}
+
+export function stageOf(panel: PanelModel, without: readonly Duty[]): Stage {
+  return { panel, whileServing: servingTrigger(panel, without) };
 }
 
 /** Whether some source that drives the plain panel would find no link for its mode here, yet would for a small one. */
@@ -53,8 +57,7 @@ function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
 export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: readonly Duty[]): Trial {
   const { id, title, scenario: given, modes, expect = "picture", needs, conditions, checks } = suiteCase;
   const model = modelOf(panel);
-  const changes =
-    typeof given === "function" ? given({ panel: model, whileServing: servingTrigger(model, without) }) : given;
+  const changes = typeof given === "function" ? given(stageOf(model, without)) : given;
   const scenario: Scenario = { description: title, ...changes, version: 1, name: id };
   // A profile's own weak lanes, added to the case's, could leave no link at all.
   const setsLink = changes.channel || changes.capabilities || changes.faults?.some((fault) => fault.do.channel);

@@ -34,7 +34,7 @@ export interface TestCase {
   run(source: SourceFunction): Promise<TestResult>;
 }
 
-const OPTION_CHECKS = {
+export const SUITE_OPTION_CHECKS = {
   panel: (value: unknown) => value,
   without: (value: unknown) => checkDuties(value as string[]),
   waive: (value: unknown) => checkRunWaivers(value as string[]),
@@ -43,7 +43,12 @@ const OPTION_CHECKS = {
 
 /** The cases that `edp-sink test` runs. */
 export function testSuite(options: SuiteOptions = {}): TestCase[] {
-  const { panel = DEFAULT_PANEL.name, without = [], waive, timeoutMs } = checkFields("options", options, OPTION_CHECKS);
+  const {
+    panel = DEFAULT_PANEL.name,
+    without = [],
+    waive,
+    timeoutMs,
+  } = checkFields("options", options, SUITE_OPTION_CHECKS);
   const profile = loadPanel(panel);
   return ALL_CASES.map((suiteCase) => ({
     id: suiteCase.id,

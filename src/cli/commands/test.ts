@@ -11,44 +11,35 @@ import { ALL_CASES } from "../../suite/cases/all-cases.ts";
 import { prepareCase, prepareScenario } from "../../suite/prepare.ts";
 import { resultJson, resultJunit, type SuiteRun } from "../../suite/result-files.ts";
 import { type CaseResult, runSuite, traceFileOf } from "../../suite/run-suite.ts";
-import { DEFAULT_TIMEOUT_MS, MAX_TIMEOUT_MS } from "../../suite/run-trial.ts";
 import { checkDuties, checkRunWaivers, type Shard, selectCases } from "../../suite/select.ts";
 import { shellLine } from "../../suite/shell-words.ts";
 import type { SuiteCase } from "../../suite/suite-case.ts";
 import { countOf, summaryLines } from "../../suite/summary.ts";
 import * as flags from "../options.ts";
 import { printLines } from "../print.ts";
-import { interruption } from "../signals.ts";
+import {
+  jobsOption,
+  repeatCommand,
+  type SourceOptions,
+  timeoutOption,
+  untilInterrupted,
+  withoutOption,
+} from "../source-options.ts";
 
-interface Options {
-  panel: string;
+interface Options extends SourceOptions {
   scenario?: string;
   only?: string[];
   shard?: Shard;
-  without?: string[];
-  waive?: string[];
-  clock: "virtual" | "real";
-  timeout: number;
-  jobs?: number;
   json?: string;
   junit?: string;
   html?: string;
   trace?: string;
 }
 
-const DEFAULT_TIMEOUT_S = DEFAULT_TIMEOUT_MS / 1000;
-const MAX_JOBS = 256;
-
 function parseShard(text: string): Shard {
   const [, index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
   if (index >= 1 && index <= count) return { index, count };
   throw new InvalidArgumentError("Expected I/N with I from 1 to N, such as 1/4.");
-}
-
-function parseSeconds(text: string): number {
-  const seconds = /^[\d.]+$/.test(text) ? Number(text) : 0;
-  if (seconds > 0 && seconds * 1000 <= MAX_TIMEOUT_MS) return seconds;
-  throw new InvalidArgumentError(`Expected a number of seconds above 0, and at most ${MAX_TIMEOUT_MS / 1000}.`);
 }
 
 /** Before the run, so that its results are not lost, and without touching an older file. */
@@ -70,19 +61,6 @@ function checkOutputs(options: Options, command: string[], cases: readonly Suite
     if (stats?.isDirectory() || /(^|\/)$/.test(file)) throw new InputError(`${file}: this is a folder, not a file`);
     withFile(file, () => accessSync(stats ? file : dirname(file), constants.W_OK));
   }
-}
-
-function repeatCommand(options: Options, command: string[], id: string): string {
-  const { panel, scenario, without = [], waive = [], clock, timeout } = options;
-  return shellLine([
-    ...["edp-sink", "test", "--panel", panel],
-    ...(scenario === undefined ? ["--only", id] : ["--scenario", scenario]),
-    ...(without.length > 0 ? ["--without", without.join(",")] : []),
-    ...waive.flatMap((rule) => ["--waive", rule]),
-    ...(clock === "virtual" ? [] : ["--clock", clock]),
-    ...(timeout === DEFAULT_TIMEOUT_S ? [] : ["--timeout", String(timeout)]),
-    ...["--", ...command],
-  ]);
 }
 
 /** On a terminal, only a failure keeps its line. */
@@ -114,29 +92,29 @@ async function test(command: string[], options: Options): Promise<void> {
   const cases = selectCases(casesOf(scenario), options.only, options.shard);
   checkOutputs(options, command, cases);
 
-  const interrupted = new AbortController();
-  void interruption().then((signal) => interrupted.abort(signal));
-  const results = await runSuite(command, cases, {
-    without,
-    waived,
-    clock: options.clock,
-    timeoutMs: options.timeout * 1000,
-    // A source and its panel take turns, so one more than the cores keeps them all busy.
-    jobs: options.jobs ?? availableParallelism() + 1,
-    traceFolder: options.trace,
-    signal: interrupted.signal,
-    prepare: (each) => (scenario ? prepareScenario(scenario, panel) : prepareCase(each, panel, without)),
-    onResult: (result, done) => showProgress(result, done, cases.length),
-  }).catch((error) => {
-    if (!interrupted.signal.aborted) throw error;
-  });
-  if (!results) {
-    // Every source has been ended. A shell stops its own loop only if the signal ends this process.
-    process.kill(process.pid, interrupted.signal.reason);
-    return;
-  }
+  const results = await untilInterrupted((signal) =>
+    runSuite(command, cases, {
+      without,
+      waived,
+      clock: options.clock,
+      timeoutMs: options.timeout * 1000,
+      // A source and its panel take turns, so one more than the cores keeps them all busy.
+      jobs: options.jobs ?? availableParallelism() + 1,
+      traceFolder: options.trace,
+      signal,
+      prepare: (each) => (scenario ? prepareScenario(scenario, panel) : prepareCase(each, panel, without)),
+      onResult: (result, done) => showProgress(result, done, cases.length),
+    }),
+  );
+  if (!results) return;
 
-  const run: SuiteRun = { panel: panel.name, results, repeatCommand: (id) => repeatCommand(options, command, id) };
+  const selection = (id: string): string[] =>
+    options.scenario === undefined ? ["--only", id] : ["--scenario", options.scenario];
+  const run: SuiteRun = {
+    panel: panel.name,
+    results,
+    repeatCommand: (id) => repeatCommand(options, selection(id), command),
+  };
   if (countOf(results, "fail") > 0) process.exitCode = 1;
   // The files come first, as a reader such as `head` ends the process.
   await writeResults(run, command, options).finally(() => printLines(summaryLines(results, run.repeatCommand)));
@@ -152,11 +130,11 @@ export function register(program: Command): void {
     .addOption(flags.scenarioOption())
     .option("--only <glob>", "only the cases whose id or number matches; may be repeated", flags.collectList)
     .option("--shard <i/n>", "only the i-th of n shares of the cases", parseShard)
-    .option("--without <list>", "what the source does not do: power, hpd, video", flags.collectList)
+    .addOption(withoutOption())
     .addOption(flags.waiveOption())
     .addOption(flags.clockOption())
-    .option("--timeout <seconds>", "end a source that takes longer for one case", parseSeconds, DEFAULT_TIMEOUT_S)
-    .option("--jobs <n>", "how many cases run at once (default: enough for every core)", flags.wholeNumber(1, MAX_JOBS))
+    .addOption(timeoutOption())
+    .addOption(jobsOption())
     .option("--json <file>", "write the results as JSON")
     .option("--junit <file>", "write the results as JUnit XML")
     .option("--html <file>", "write the results as a page")

@@ -1,0 +1,129 @@
+import { accessSync, constants, mkdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import type { Command } from "commander";
+import { plural, printable } from "../../../emulator/text.ts";
+import { saveScenario } from "../../explore/scenario-file.ts";
+import {
+  DEFAULT_RUNS,
+  DEFAULT_SEED,
+  MAX_RUNS,
+  MAX_SEED,
+  type Plan,
+  type Progress,
+  Search,
+  type SearchResult,
+} from "../../explore/search.ts";
+import { startWorker } from "../../explore/workers.ts";
+import { withFile } from "../../files/file-errors.ts";
+import { checkDuties, checkRunWaivers } from "../../suite/select.ts";
+import { detailLines } from "../../suite/summary.ts";
+import * as flags from "../options.ts";
+import { printJson, printLines } from "../print.ts";
+import {
+  jobsOption,
+  repeatCommand,
+  type SourceOptions,
+  timeoutOption,
+  untilInterrupted,
+  withoutOption,
+} from "../source-options.ts";
+
+interface Options extends SourceOptions {
+  seed: number;
+  runs: number;
+  output: string;
+  json?: boolean;
+}
+
+/** One line that a terminal rewrites, or else a line for each tenth. */
+function progressMeter(total: number): (progress: Progress) => void {
+  const { isTTY } = process.stderr;
+  const step = Math.ceil(total / (isTTY ? 1000 : 10));
+  return ({ stage, runs, failedRuns }) => {
+    if (stage === "searching" && runs % step !== 0) return;
+    const line = `[${runs}/${total}] ${failedRuns} failed${stage === "shrinking" ? "; shrinking" : ""}`;
+    process.stderr.write(isTTY ? `\r\x1b[K${line}` : `${line}\n`);
+  };
+}
+
+async function search(
+  command: string[],
+  plan: Plan,
+  { runs, jobs }: Options,
+  signal: AbortSignal,
+): Promise<SearchResult> {
+  const workers = Array.from({ length: Math.min(runs, jobs ?? availableParallelism()) }, () =>
+    startWorker(command, plan),
+  );
+  const stopWorkers = (): Promise<unknown> => Promise.all(workers.map((worker) => worker.stop()));
+  signal.addEventListener("abort", stopWorkers);
+  try {
+    const runners = workers.map(({ runner }) => runner);
+    return await new Search(command, plan, signal).find(runs, runners, progressMeter(runs));
+  } finally {
+    if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+    await stopWorkers();
+  }
+}
+
+async function explore(command: string[], options: Options): Promise<void> {
+  const { seed, output } = options;
+  const plan: Plan = {
+    panel: await flags.resolvePanel(options.panel),
+    seed,
+    without: checkDuties(options.without ?? []),
+    waived: checkRunWaivers(options.waive ?? []),
+    timeoutMs: options.timeout * 1000,
+  };
+  withFile(output, () => {
+    mkdirSync(output, { recursive: true });
+    accessSync(output, constants.W_OK);
+  });
+  const found = await untilInterrupted((signal) => search(command, plan, options, signal));
+  if (!found) return;
+
+  const { runs } = found;
+  const failures = found.failures.map((failure) => {
+    const file = saveScenario(output, failure.scenario);
+    return { ...failure, file, replay: repeatCommand(options, ["--scenario", file], command) };
+  });
+  if (failures.length > 0) process.exitCode = 1;
+  if (options.json) {
+    const listed = failures.map(({ rule, file, replay, result }) => ({
+      rule,
+      file,
+      replay,
+      findings: result.findings,
+    }));
+    return printJson({ seed, runs, failures: listed });
+  }
+  const early = runs < options.runs ? ". The search ended early, as the source kept running into the timeout" : "";
+  printLines([
+    ...failures.flatMap(({ rule, count, scenario, result, file, replay }) => [
+      `FAIL ${rule}, in ${plural(count, "run")}. Simplest cause: ${scenario.description}`,
+      ...detailLines(result).map((line) => `  ${line}`),
+      printable(`  Scenario: ${file}`),
+      printable(`  Replay: ${replay}`),
+      "",
+    ]),
+    `${plural(runs, "run")} with seed ${seed}: ${plural(failures.length, "distinct failure")}${early}`,
+  ]);
+}
+
+export function register(program: Command): void {
+  program
+    .command("explore")
+    .description("search for the simplest lawful panel that breaks a source")
+    .usage("[options] -- <command...>")
+    .argument("<command...>", "the source: started once for each run, with the panel at $EDP_SINK_SOCKET")
+    .addOption(flags.panelOption())
+    .option("--seed <n>", "the same seed tries the same panels", flags.wholeNumber(0, MAX_SEED), DEFAULT_SEED)
+    .option("--runs <n>", "how many panels to try", flags.wholeNumber(1, MAX_RUNS), DEFAULT_RUNS)
+    .option("-o, --output <folder>", "where to write the scenario of each failure", ".")
+    .addOption(withoutOption())
+    .addOption(flags.waiveOption())
+    .addOption(timeoutOption())
+    .addOption(jobsOption())
+    .addOption(flags.jsonOption())
+    .action(explore);
+}

@@ -1,0 +1,78 @@
+// The panels that one search can try: run n always has the same one, so runs may go in any order.
+import fc, { type Arbitrary } from "fast-check";
+import { modelOf } from "../../emulator/profile/model.ts";
+import type { Profile } from "../../emulator/profile/schema.ts";
+import { prepareCase, stageOf } from "../suite/prepare.ts";
+import type { Changes } from "../suite/suite-case.ts";
+import type { Duty, Trial } from "../suite/trial.ts";
+import { anyTrait, type Trait } from "./traits.ts";
+
+const MOST_TRAITS = 8;
+
+/** Capabilities of two traits as one panel's: a revision and its patterns never go down. */
+function mergeCapabilities(a: Changes["capabilities"] = {}, b: Changes["capabilities"] = {}): Changes["capabilities"] {
+  const merged = { ...a, ...b };
+  if (a.revision && b.revision && a.revision > b.revision) merged.revision = a.revision;
+  if (a.patterns && b.patterns && a.patterns.length > b.patterns.length) merged.patterns = a.patterns;
+  if (a.trainingIntervalMs && !b.trainingIntervalMs) merged.trainingIntervalMs = a.trainingIntervalMs;
+  return merged;
+}
+
+function merge(a: Changes, b: Changes): Changes {
+  const merged = { ...a, ...b };
+  if (a.capabilities && b.capabilities) merged.capabilities = mergeCapabilities(a.capabilities, b.capabilities);
+  if (a.behavior && b.behavior) merged.behavior = { ...a.behavior, ...b.behavior };
+  if (a.channel && b.channel) merged.channel = [...a.channel, ...b.channel];
+  if (a.faults && b.faults) merged.faults = [...a.faults, ...b.faults];
+  return merged;
+}
+
+function firstInEachSlot(traits: Trait[]): Trait[] {
+  return traits.filter(({ slot }, i) => slot === undefined || traits.findIndex((other) => other.slot === slot) === i);
+}
+
+export class Space {
+  private readonly panels: Arbitrary<Trait[]>;
+
+  constructor(
+    private readonly panel: Profile,
+    private readonly without: readonly Duty[],
+    private readonly seed: number,
+  ) {
+    const trait = anyTrait(stageOf(modelOf(panel), without), without);
+    this.panels = fc.array(trait, { minLength: 1, maxLength: MOST_TRAITS }).map(firstInEachSlot);
+  }
+
+  /** Run 0 has the plain panel. */
+  traitsOf(run: number): Trait[] {
+    return run === 0 ? [] : (fc.sample(this.panels, this.parameters(run))[0] ?? []);
+  }
+
+  trialOf(traits: readonly Trait[]): Trial {
+    const scenario = traits.map(({ changes }) => changes).reduce(merge, {});
+    const title = [...new Set(traits.map(({ kind }) => kind))].join(", ") || "the plain panel";
+    return prepareCase({ id: "explored", title, scenario }, this.panel, this.without);
+  }
+
+  /** Goes from a run's panel to ever simpler ones, each time taking the first for which `stillFails` holds. */
+  async shrink(run: number, stillFails: (traits: Trait[]) => Promise<boolean>): Promise<void> {
+    let thrown: { error: unknown } | undefined;
+    const property = fc.asyncProperty(this.panels, async (traits) => {
+      try {
+        return thrown !== undefined || !(await stillFails(traits));
+      } catch (error) {
+        // To fast-check, this would be one more failing panel.
+        thrown = { error };
+        return true;
+      }
+    });
+    if (run > 0) await fc.check(property, this.parameters(run));
+    if (thrown) throw thrown.error;
+  }
+
+  private parameters(run: number): { seed: number; numRuns: number; unbiased: boolean } {
+    let seed = Math.imul(Math.imul(this.seed, 0x9e3779b9) ^ run, 0x85ebca6b);
+    seed = Math.imul(seed ^ (seed >>> 15), 0xc2b2ae35);
+    return { seed: seed ^ (seed >>> 16), numRuns: 1, unbiased: true };
+  }
+}
