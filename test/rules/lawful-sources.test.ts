@@ -72,6 +72,7 @@ test.each([
   ["uses self refresh 2 with ALPM", { selfRefresh: 2 }, SITUATIONS.storageError],
   ["signals frame capture for a short blank", { ...SHORT_BLANK, capturesFrame: true }, SITUATIONS.longSetup],
   ["tries a one-byte I2C request seven times", { deferTries: 7 }, refusing("defer", 7, { request: "i2c-write" })],
+  ["polls AUX and then finds only DEFER", { pollsAux: true }, refusing("defer", 1000)],
   ["takes an I2C NACK as final", {}, refusing("i2c-nack", 100)],
   [
     "gives up on a panel that has fallen silent",

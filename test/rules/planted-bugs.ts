@@ -2,7 +2,7 @@
 import { DPCD } from "../../emulator/dpcd/registers.ts";
 import type { Severity } from "../../emulator/events.ts";
 import { CORRECT, type Habits } from "./habits.ts";
-import { SITUATIONS as S, type Situation } from "./situations.ts";
+import { refusing, SITUATIONS as S, type Situation } from "./situations.ts";
 
 export interface PlantedBug {
   name: string;
@@ -71,6 +71,7 @@ const AUX_BUGS = [
   error("aux-timeout-short", "times out at 300 µs", { limits: { timeoutUs: 300 }, pauseUs: 0 }, S.silence, "waited 300 µs"),
   error("aux-no-retry", "never retries silence", { silenceTries: 1 }, S.silence, "a read of DPCD_REV after 1 try"),
   error("aux-no-retry", "retries a malformed reply twice", { silenceTries: 3 }, S.malformedReplies, "after 3 tries"),
+  warning("aux-no-retry", "drops a read that it can do without", sending(0x90, 4, 0, 2), refusing("silence", 1, { address: "SINK_OUI" }), "SINK_OUI after 1 try"),
   error("aux-defer-no-retry", "gives up at the seventh DEFER", { deferTries: 7 }, S.defers, "SET_POWER after 7 tries"),
   error("aux-defer-no-retry", "gives up on I2C DEFER", { deferTries: 3 }, S.i2cDefers, "an I2C write to 0x50 after 3"),
   error("wake-no-retry", "gives a sleeping panel 4 ms", { silenceTries: 5 }, S.slowWake, "may take 20 ms"),

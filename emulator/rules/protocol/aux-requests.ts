@@ -41,7 +41,7 @@ const rules = {
     needs: ["wire"],
     trustsPanel: true,
     summary:
-      "Retry at least three times after no reply or a malformed one. A throw-away read, a request that only closes I2C and a request before HPD are exempt.",
+      "Retry at least three times after no reply or a malformed one. A throw-away read, a request that only closes I2C and a request before HPD are exempt. A read that the link then trained without is a warning.",
   },
   defer: {
     id: "aux-defer-no-retry",
@@ -83,6 +83,8 @@ interface OpenRequest {
   needsRetry: boolean;
   /** It is meant to wake a panel that has not answered since it went to D3. */
   isWaking: boolean;
+  /** A read that the source trained the link without, so it may never have wanted the answer. */
+  wasNeedless: boolean;
 }
 
 /** A source polls for the end of a deferred I2C write with write-status requests. */
@@ -111,11 +113,17 @@ function judgeGivingUp({ report }: RuleContext, open: OpenRequest): void {
   const { tries, defers } = open;
   const gaveUp = `the source gave up ${nameOf(open)}`;
   const after = `after ${tries} ${tries === 1 ? "try" : "tries"}`;
+  const severity = open.wasNeedless ? "warning" : "error";
   const isShortI2c = open.kind.startsWith("i2c") && open.length <= 1;
   if (defers === tries && tries < DEFER_TRIES - (isShortI2c ? 1 : 0)) {
-    report(rules.defer, `${gaveUp} ${after} met by DEFER`, "a source must sit out seven DEFERs in a row");
+    report(rules.defer, `${gaveUp} ${after} met by DEFER`, "a source must sit out seven DEFERs in a row", severity);
   } else if (defers < tries && tries < SILENCE_TRIES) {
-    report(rules.silence, `${gaveUp} ${after} without a sound reply`, "a source must retry at least three times");
+    report(
+      rules.silence,
+      `${gaveUp} ${after} without a sound reply`,
+      "a source must retry at least three times",
+      severity,
+    );
   } else if (open.isWaking && open.lastUs - open.firstUs < WAKE_US && !asksForSleep(open)) {
     const seen = `${gaveUp} ${formatDuration(open.lastUs - open.firstUs)} after it began to wake the panel`;
     report(rules.wake, seen, "an embedded panel may take 20 ms to answer from D3");
@@ -138,7 +146,9 @@ function watch(context: RuleContext): Handlers {
   }
 
   function finish(): void {
-    for (const open of opened) if (open.needsRetry) judgeGivingUp(context, open);
+    // A source that has tried a later request in full knows how to retry, and has found the panel dead.
+    const lastInFull = opened.findLastIndex(({ tries }) => tries >= DEFER_TRIES);
+    for (const open of opened.slice(Math.max(lastInFull, 0))) if (open.needsRetry) judgeGivingUp(context, open);
     forget();
   }
 
@@ -156,9 +166,22 @@ function watch(context: RuleContext): Handlers {
     if (!open) {
       const firstByte = event.request[HEADER_BYTES];
       const firstUs = wakeStartUs ?? event.startUs;
-      open = { kind, address, length, firstByte, tries: 0, defers: 0, firstUs, lastUs: 0, needsRetry: false, isWaking };
+      open = {
+        kind,
+        address,
+        length,
+        firstByte,
+        tries: 0,
+        defers: 0,
+        firstUs,
+        lastUs: 0,
+        needsRetry: false,
+        wasNeedless: false,
+        isWaking,
+      };
       if (opened.push(open) > MAX_OPEN_REQUESTS) opened.shift();
     }
+    open.length = Math.max(open.length, length);
     open.lastUs = event.endUs;
     open.needsRetry = isRetryable(transaction);
     if (answer.endsWith("defer")) open.defers++;
@@ -203,6 +226,9 @@ function watch(context: RuleContext): Handlers {
       }
       if (opened.length === 0) forget();
       scene.isFollowingRetries = opened.length > 0 || wakeStartUs !== undefined;
+    },
+    link({ state }) {
+      if (state === "trained") for (const open of opened) open.wasNeedless = open.kind === "native-read";
     },
     power({ state }) {
       if (state !== "D0") wakeStartUs = undefined;
