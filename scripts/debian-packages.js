@@ -17,4 +17,5 @@ export const DEBIAN_PACKAGES = {
   chromium: "chromium",
   "fonts-dejavu-core": "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf",
   "sigrok-cli": "sigrok-cli",
+  gtkwave: "vcd2fst",
 };
