@@ -4,7 +4,7 @@ import type { HostMessage } from "./messages.ts";
 export const LIMITS = {
   slots: 4096,
   runs: 512,
-  faults: 32,
+  faults: 16,
   actions: 256,
   channels: 16,
   laneTables: 256,

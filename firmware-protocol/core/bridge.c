@@ -16,12 +16,13 @@ static void log_time(struct edp_bridge *bridge, enum edp_board_message type, uin
     edp_log_numbers(&bridge->log, type, bridge->panel.now_us, &bridge->reader.discarded, 1);
 }
 
-void edp_bridge_request(struct edp_bridge *bridge, uint64_t at_us, const struct edp_request *request, struct edp_reply *reply)
+void edp_bridge_request(struct edp_bridge *bridge, uint64_t at_us, const struct edp_request *request, struct edp_reply *reply,
+                        void (*on_reply)(void))
 {
     reply->length = 0;
     if (!is_running(bridge)) return;
     edp_panel_advance(&bridge->panel, at_us);
-    edp_panel_request(&bridge->panel, request, reply);
+    edp_panel_request(&bridge->panel, request, reply, on_reply);
 }
 
 void edp_bridge_pins(struct edp_bridge *bridge, uint64_t at_us, unsigned levels)

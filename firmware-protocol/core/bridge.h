@@ -33,14 +33,19 @@ struct edp_bridge {
     struct edp_log log;
 };
 
-/* A request that ended at `at_us`. The port sends the reply, unless its length is 0, at reply->at_us. */
-void edp_bridge_request(struct edp_bridge *bridge, uint64_t at_us, const struct edp_request *request, struct edp_reply *reply);
+/*
+ * A request that ended at `at_us`. The port sends the reply, unless its length is 0, at reply->at_us. `on_reply`, unless
+ * NULL, is called as soon as there is one, before the slower work that follows. It may send it, but not change it.
+ */
+void edp_bridge_request(struct edp_bridge *bridge, uint64_t at_us, const struct edp_request *request, struct edp_reply *reply,
+                        void (*on_reply)(void));
 /* The levels of the EDP_PIN_ inputs: once at the start, and after each change. */
 void edp_bridge_pins(struct edp_bridge *bridge, uint64_t at_us, unsigned levels);
 /* What the PWM pin has done since `since_us`, at most 250 ms ago. A steady pin has period 0, and its level as `high_ns`. */
 void edp_bridge_pwm(struct edp_bridge *bridge, uint64_t since_us, uint32_t period_ns, uint32_t high_ns);
-/* The level for the HPD pin. Any call may change it. */
+/* The level for the HPD pin, which any call may change, and when it was meant to last change. */
 bool edp_bridge_hpd(const struct edp_bridge *bridge);
+static inline uint64_t edp_bridge_hpd_since_us(const struct edp_bridge *bridge) { return bridge->panel.hpd_since_us; }
 
 /* Rings the panel's timers, and returns whether any was due. */
 bool edp_bridge_run_timers(struct edp_bridge *bridge, uint64_t now_us);

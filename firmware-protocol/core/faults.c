@@ -9,7 +9,6 @@ static void restart_counts(struct edp_progress *progress) { progress->matches = 
 void edp_faults_start(struct edp_panel *panel)
 {
     for (unsigned i = 0; i < panel->program->settings.fault_count; i++) {
-        panel->progress[i].armed_us = EDP_NEVER;
         panel->progress[i].random = panel->program->faults[i].seed;
     }
     edp_faults_reach(panel, EDP_AT_START);
@@ -20,9 +19,11 @@ void edp_faults_reach(struct edp_panel *panel, unsigned moment)
     for (unsigned i = 0; i < panel->program->settings.fault_count; i++) {
         const struct edp_fault *fault = &panel->program->faults[i];
         if (fault->after != moment) continue;
-        panel->progress[i].armed_us = panel->now_us;
-        if (fault->per == EDP_PER_MOMENT) restart_counts(&panel->progress[i]);
-        if (fault->is_timed) edp_panel_set_timer(panel, EDP_FIRST_FAULT_TIMER + i, panel->now_us + fault->from_us);
+        struct edp_progress *progress = &panel->progress[i];
+        progress->from_us = panel->now_us + fault->from_us;
+        if (fault->per == EDP_PER_MOMENT) restart_counts(progress);
+        if (fault->is_timed) edp_panel_set_timer(panel, EDP_FIRST_FAULT_TIMER + i, progress->from_us);
+        else progress->until_us = fault->for_us == EDP_NONE ? EDP_NEVER : progress->from_us + fault->for_us;
     }
 }
 
@@ -33,7 +34,7 @@ void edp_faults_end_power_cycle(struct edp_panel *panel)
         if (fault->per == EDP_PER_POWER_CYCLE) restart_counts(&panel->progress[i]);
         if (fault->after == EDP_AT_START) continue;
         edp_panel_set_timer(panel, EDP_FIRST_FAULT_TIMER + i, EDP_NEVER);
-        panel->progress[i].armed_us = EDP_NEVER;
+        panel->progress[i].until_us = 0;
     }
 }
 
@@ -45,7 +46,7 @@ static uint32_t xorshift(uint32_t state)
 }
 
 /* Counts one match, and says whether the fault fires on it. */
-static bool is_due(const struct edp_fault *fault, struct edp_progress *progress)
+static inline bool is_due(const struct edp_fault *fault, struct edp_progress *progress)
 {
     if (progress->matches < fault->nth) progress->matches++;
     bool fires = progress->matches >= fault->nth && progress->firings < fault->times && progress->in_a_row < fault->streak;
@@ -62,26 +63,17 @@ static bool is_in_phase(const struct edp_panel *panel, const struct edp_fault *f
     return fault->phase == EDP_NONE || fault->phase == panel->link.phase;
 }
 
-static bool matches(const struct edp_panel *panel, const struct edp_fault *fault, uint64_t armed_us,
-                    const struct edp_transaction *transaction, unsigned count)
-{
-    uint32_t address = transaction->address, length = transaction->length;
-    if (fault->is_timed || !(fault->kinds >> transaction->kind & 1) || armed_us == EDP_NEVER) return false;
-    if (address > fault->last_address || address + (transaction->kind <= EDP_NATIVE_WRITE ? length : 1) <= fault->first_address)
-        return false;
-    if (length < fault->min_length || length > fault->max_length || !is_in_phase(panel, fault)) return false;
-    uint64_t from_us = armed_us + fault->from_us;
-    if (panel->now_us < from_us || (fault->for_us != EDP_NONE && panel->now_us - from_us >= fault->for_us)) return false;
-    return fault->edid_offset == EDP_NONE || edp_edid_index(panel, fault->edid_offset, count) != EDP_NONE;
-}
-
 void edp_faults_match(struct edp_panel *panel, struct edp_transaction *transaction)
 {
-    unsigned count = transaction->length;
-    for (unsigned i = 0; i < panel->program->settings.fault_count; i++) {
-        const struct edp_fault *fault = &panel->program->faults[i];
-        struct edp_progress *progress = &panel->progress[i];
-        if (!matches(panel, fault, progress->armed_us, transaction, count)) continue;
+    const uint32_t address = transaction->address, length = transaction->length, kind = 1u << transaction->kind;
+    const uint32_t last_address = transaction->kind <= EDP_NATIVE_WRITE ? address + length - 1 : address;
+    const struct edp_fault *fault = panel->program->faults, *end = fault + panel->program->settings.fault_count;
+    unsigned count = length;
+    for (struct edp_progress *progress = panel->progress; fault < end; fault++, progress++) {
+        if (!(fault->kinds & kind) || address > fault->last_address || last_address < fault->first_address) continue;
+        if (length < fault->min_length || length > fault->max_length || !is_in_phase(panel, fault)) continue;
+        if (panel->now_us >= progress->until_us || panel->now_us < progress->from_us) continue;
+        if (fault->edid_offset != EDP_NONE && edp_edid_index(panel, fault->edid_offset, count) == EDP_NONE) continue;
         panel->changed = true;
         if (!is_due(fault, progress)) continue;
         progress->firings++;

@@ -25,6 +25,7 @@ static void drive_hpd(struct edp_panel *panel, bool high)
 {
     if (high == panel->hpd) return;
     panel->hpd = high;
+    panel->hpd_since_us = panel->now_us;
     edp_log_numbers(panel->log, EDP_HPD, panel->now_us, (uint32_t[]){high}, 1);
 }
 
@@ -149,7 +150,8 @@ void edp_panel_set_vdd(struct edp_panel *panel, bool on)
     set_ready(panel, false);
 }
 
-void edp_panel_request(struct edp_panel *panel, const struct edp_request *request, struct edp_reply *reply)
+void edp_panel_request(struct edp_panel *panel, const struct edp_request *request, struct edp_reply *reply,
+                       void (*on_reply)(void))
 {
     const struct edp_settings *settings = &panel->program->settings;
     struct edp_transaction transaction;
@@ -167,8 +169,9 @@ void edp_panel_request(struct edp_panel *panel, const struct edp_request *reques
     }
     if (delay_us == EDP_NONE) reply->length = 0;
     reply->at_us = panel->now_us + delay_us;
-    edp_log_aux(panel->log, panel->now_us, request, reply, panel->changed);
+    if (on_reply && reply->length > 0) on_reply();
 
+    edp_log_aux(panel->log, panel->now_us, request, reply, panel->changed);
     if (written & EDP_SETS_LINK) edp_link_evaluate(panel);
     if (written & EDP_SETS_POWER) follow_set_power(panel);
     if (written & EDP_RUNS_FIRST_HOOK) edp_panel_run_actions(panel, settings->first_hook);

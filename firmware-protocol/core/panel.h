@@ -36,7 +36,8 @@ struct edp_i2c {
 };
 
 struct edp_progress {
-    uint64_t armed_us;
+    /* When a fault on requests may fire. */
+    uint64_t from_us, until_us;
     uint32_t matches, firings, in_a_row, random;
 };
 
@@ -57,7 +58,7 @@ struct edp_panel {
     bool hpd, is_ready, is_aux_asleep;
     /* Whether the request in hand has changed anything here. */
     bool changed;
-    uint64_t may_start_us, silent_until_us;
+    uint64_t hpd_since_us, may_start_us, silent_until_us;
     struct edp_link link;
     struct edp_i2c i2c;
     uint32_t timers_set, rings_now;
@@ -74,7 +75,8 @@ void edp_panel_start(struct edp_panel *panel, const struct edp_program *program,
                      bool is_powered);
 void edp_panel_advance(struct edp_panel *panel, uint64_t to_us);
 void edp_panel_set_vdd(struct edp_panel *panel, bool on);
-void edp_panel_request(struct edp_panel *panel, const struct edp_request *request, struct edp_reply *reply);
+void edp_panel_request(struct edp_panel *panel, const struct edp_request *request, struct edp_reply *reply,
+                       void (*on_reply)(void));
 /* EDP_NEVER cancels it. */
 void edp_panel_set_timer(struct edp_panel *panel, unsigned timer, uint64_t at_us);
 /* Returns whether any of them took hold. */

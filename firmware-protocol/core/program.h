@@ -10,11 +10,11 @@ enum {
     EDP_MAX_RUNS = 512,
     EDP_MAX_EDID_BYTES = 32768,
     EDP_MAX_RATES = 16,
-    EDP_MAX_FAULTS = 32,
+    EDP_MAX_FAULTS = 16,
     EDP_MAX_ACTIONS = 256,
     EDP_MAX_CHANNELS = 16,
     EDP_MAX_LANE_TABLES = 256,
-    EDP_MAX_REFUSAL_BYTES = 2048,
+    EDP_MAX_REFUSAL_BYTES = 1024,
 };
 
 /* An index that came from the host wraps round, so no program can reach outside a table. */

@@ -113,8 +113,9 @@ void aux_receive_handler(void)
             arriving.end_us = now_us;
             request->lasted_us = (uint16_t)(now_us - mark_us);
             arrived = arriving;
-            has_arrived = work_waiting = true;
+            has_arrived = true;
         }
+        if (request->length > 0) work_waiting = true;
         mark_us = now_us;
         request->length = 0;
     }
@@ -128,6 +129,13 @@ bool aux_receive(struct heard_request *heard)
     has_arrived = false;
     interrupts_on();
     return true;
+}
+
+bool aux_is_arriving(void)
+{
+    /* One that has grown too long may never end. */
+    uint8_t length = *(volatile uint8_t *)&arriving.request.length;
+    return length > 0 && length < EDP_REQUEST_BYTES;
 }
 
 void aux_send(const uint8_t *bytes, unsigned count)

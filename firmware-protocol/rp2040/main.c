@@ -1,15 +1,31 @@
 /* The main loop. Each turn does one short job, the most urgent, so that a request never waits long for its turn. */
 #include "port.h"
 
-/* Serial work this close to a reply would make the reply late. */
-enum { REPLY_GUARD_US = 15 };
+/* Other work this close to a reply would make the reply late. */
+enum { REPLY_GUARD_US = 20 };
 /* The UART's FIFO holds 347 us of bytes. */
 enum { REFILL_US = 200 };
 
 static struct edp_bridge bridge;
 static struct edp_reply reply;
+static bool is_reply_owed;
 static uint8_t frame[EDP_FRAME_BYTES];
 static unsigned frame_sent = EDP_FRAME_BYTES;
+
+static bool reply_if_due(void)
+{
+    if (!is_reply_owed || (int32_t)((uint32_t)reply.at_us - TIMER_RAWL) > REPLY_GUARD_US) return false;
+    while ((int32_t)((uint32_t)reply.at_us - TIMER_RAWL) > 0) {}
+    aux_send(reply.bytes, reply.length);
+    is_reply_owed = false;
+    return true;
+}
+
+static void take_reply(void)
+{
+    is_reply_owed = true;
+    reply_if_due();
+}
 
 static bool serve_panel(uint64_t now_us)
 {
@@ -17,16 +33,13 @@ static bool serve_panel(uint64_t now_us)
     struct heard_request heard;
     if (pins_next_change(&change)) {
         edp_bridge_pins(&bridge, widen_us(change.at_us), change.levels);
-        if (!(change.levels & EDP_PIN_VDD)) reply.length = 0;
+        if (!(change.levels & EDP_PIN_VDD)) is_reply_owed = false;
     } else if (aux_receive(&heard)) {
         /* A source that asks again has given up on any reply that is still to come. */
-        edp_bridge_request(&bridge, widen_us(heard.end_us), &heard.request, &reply);
-    } else if (reply.length > 0 && now_us + REPLY_GUARD_US >= reply.at_us) {
-        while ((int32_t)(TIMER_RAWL - (uint32_t)reply.at_us) < 0) {}
-        aux_send(reply.bytes, reply.length);
-        reply.length = 0;
+        is_reply_owed = false;
+        edp_bridge_request(&bridge, widen_us(heard.end_us), &heard.request, &reply, take_reply);
     } else {
-        return edp_bridge_run_timers(&bridge, now_us);
+        return reply_if_due() || edp_bridge_run_timers(&bridge, now_us);
     }
     return true;
 }
@@ -54,13 +67,15 @@ int main(void)
     for (;;) {
         work_waiting = false;
         uint64_t now_us = time_us();
-        bool busy = serve_panel(now_us) || serve_host(now_us);
-        pins_set_hpd(edp_bridge_hpd(&bridge));
-        if (busy) continue;
-        uint64_t wake_us = pwm_meter_poll(&bridge, now_us);
+        /* The host can wait until a request that is coming in has had its reply. */
+        bool is_listening = aux_is_arriving();
+        bool busy = serve_panel(now_us) || (!is_listening && serve_host(now_us));
+        if (!pins_set_hpd(edp_bridge_hpd(&bridge), edp_bridge_hpd_since_us(&bridge)) || busy) continue;
+        uint64_t wake_us = is_listening ? EDP_NEVER : pwm_meter_poll(&bridge, now_us);
+        bool is_held_up = is_listening || frame_sent < EDP_FRAME_BYTES;
         wake_us = edp_earlier(wake_us, edp_bridge_timer_at_us(&bridge));
-        wake_us = edp_earlier(wake_us, frame_sent < EDP_FRAME_BYTES ? now_us + REFILL_US : edp_bridge_serial_at_us(&bridge));
-        if (reply.length > 0) wake_us = edp_earlier(wake_us, reply.at_us - REPLY_GUARD_US);
+        wake_us = edp_earlier(wake_us, is_held_up ? now_us + REFILL_US : edp_bridge_serial_at_us(&bridge));
+        if (is_reply_owed) wake_us = edp_earlier(wake_us, reply.at_us - REPLY_GUARD_US);
         sleep_until(wake_us);
     }
 }

@@ -1,7 +1,7 @@
 /* HPD out; VDD, backlight enable and PWM in. */
 #include "port.h"
 
-enum { QUEUE_LENGTH = 16 };
+enum { QUEUE_LENGTH = 16, LONGEST_PULSE_US = 10000 };
 #define LEVEL_EDGES (IO_EDGES(PIN_VDD) | IO_EDGES(PIN_BACKLIGHT))
 _Static_assert(PIN_VDD / 8 == PIN_BACKLIGHT / 8 && PIN_VDD / 8 != PIN_PWM / 8, "which pins share an interrupt word");
 
@@ -20,7 +20,7 @@ static void note_levels(uint32_t at_us)
 
 void pins_init(void)
 {
-    pins_set_hpd(false);
+    SIO_GPIO_OUT_CLR = 1 << PIN_HPD;
     SIO_GPIO_OE_SET = 1 << PIN_HPD;
     for (unsigned pin = PIN_HPD; pin <= PIN_PWM; pin++) connect_pin(pin, FUNCTION_SIO, PAD_PULL_DOWN);
     IO_INTR(PIN_VDD) = LEVEL_EDGES;
@@ -56,8 +56,18 @@ bool pins_next_change(struct pin_change *change)
     return true;
 }
 
-void pins_set_hpd(bool high)
+bool pins_set_hpd(bool high, uint64_t since_us)
 {
+    static bool level;
+    static uint32_t fall_due_us, fell_us;
+    if (high == level) return true;
+    /* A pulse that a request set off begins late, after the work on that request. It ends as late, to keep its width. */
+    uint32_t width_us = (uint32_t)since_us - fall_due_us;
+    if (high && width_us < LONGEST_PULSE_US && TIMER_RAWL - fell_us < width_us) return false;
     if (high) SIO_GPIO_OUT_SET = 1 << PIN_HPD;
     else SIO_GPIO_OUT_CLR = 1 << PIN_HPD;
+    level = high;
+    fall_due_us = (uint32_t)since_us;
+    fell_us = TIMER_RAWL;
+    return true;
 }

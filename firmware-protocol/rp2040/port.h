@@ -42,6 +42,8 @@ struct heard_request {
 };
 void aux_init(void);
 bool aux_receive(struct heard_request *heard);
+/* Whether a request is on its way in. Its end, good or bad, sets work_waiting. */
+bool aux_is_arriving(void);
 void aux_send(const uint8_t *bytes, unsigned count);
 void aux_receive_handler(void);
 void aux_send_handler(void);
@@ -53,7 +55,8 @@ struct pin_change {
 };
 void pins_init(void);
 bool pins_next_change(struct pin_change *change);
-void pins_set_hpd(bool high);
+/* `since_us` is when that level was due. Returns false while it holds an edge back, and must be called again. */
+bool pins_set_hpd(bool high, uint64_t since_us);
 void pins_handler(void);
 
 /* pwm_meter.c */

@@ -47,7 +47,7 @@ export async function serveBoard({ link, socket, serialLatencyMs }: BoardPlace):
       return reply;
     };
   }).catch((error) => {
-    terminal.removeLink();
+    terminal.close();
     throw error;
   });
 
@@ -62,6 +62,6 @@ export async function serveBoard({ link, socket, serialLatencyMs }: BoardPlace):
   return () => {
     clearInterval(timer);
     server.close();
-    terminal.removeLink();
+    terminal.close();
   };
 }

@@ -1,6 +1,6 @@
 // The emulated board's serial port: a real pseudo-terminal, reached through a symbolic link.
 import { execFileSync } from "node:child_process";
-import { existsSync, lstatSync, readlinkSync, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, readlinkSync, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { InputError } from "../../emulator/errors.ts";
@@ -66,7 +66,10 @@ export class PseudoTerminal {
     if (bytes.length > 0) withoutBlocking(() => writeSync(this.pair.master, bytes));
   }
 
-  removeLink(): void {
+  /** To the host, this is the adapter being unplugged. */
+  close(): void {
     rmSync(this.link, { force: true });
+    closeSync(this.pair.master);
+    closeSync(this.pair.slave);
   }
 }

@@ -1,19 +1,23 @@
 // The board knows what the PWM pin did only after watching it for a while. This puts its word back in order of time.
 import { type BoardMessage, type BoardMessageOf, PIN, PWM_LATENESS_US } from "../../firmware-protocol/messages.ts";
 
+const lowUsOf = ({ periodNs, highNs }: { periodNs: number; highNs: number }): number =>
+  Math.max(0, Math.ceil((periodNs - highNs) / 1000));
+
 export class HoldBack {
   private held: BoardMessage[] = [];
   private latestUs = 0;
   /** How long the PWM pin is low in each period. */
-  private lowUs = 0;
+  private lowUs: number;
+
+  constructor(started: BoardMessageOf<"started">) {
+    this.lowUs = lowUsOf(started);
+  }
 
   /** Returns the messages that no later one can come before. */
   add(message: BoardMessage): BoardMessage[] {
     if (message.type === "pwm") this.insert(message);
     else this.held.push(message);
-    if (message.type === "pwm" || message.type === "started") {
-      this.lowUs = message.periodNs > 0 ? Math.max(0, Math.ceil((message.periodNs - message.highNs) / 1000)) : 0;
-    }
     this.latestUs = Math.max(this.latestUs, message.timeUs);
     const unsettled = this.held.findIndex(({ timeUs }) => timeUs > this.latestUs - PWM_LATENESS_US);
     return unsettled < 0 ? this.flush() : this.held.splice(0, unsettled);
@@ -35,5 +39,6 @@ export class HoldBack {
     );
     const next = this.held[index];
     this.held.splice(next ? index : this.held.length, 0, { ...pwm, timeUs: Math.min(timeUs, next?.timeUs ?? timeUs) });
+    this.lowUs = lowUsOf(pwm);
   }
 }

@@ -4,7 +4,7 @@ import { randomInt } from "node:crypto";
 import { InputError } from "../../emulator/errors.ts";
 import { plural } from "../../emulator/text.ts";
 import { BAUD_RATE, encodeFrame, FRAME_BYTES, FrameKind, FrameReader } from "../../firmware-protocol/frame.ts";
-import { type BoardMessage, PROTOCOL_VERSION } from "../../firmware-protocol/messages.ts";
+import { type BoardMessage, type BoardMessageOf, PROTOCOL_VERSION } from "../../firmware-protocol/messages.ts";
 import { loadingMessages, type Program } from "../../firmware-protocol/program.ts";
 import { Session, type SessionNews } from "../../firmware-protocol/session.ts";
 import { compileProgram } from "./compile/program.ts";
@@ -111,7 +111,6 @@ export class BridgeHost {
 
   private load(sessionId: number): void {
     this.state = "loading";
-    this.holdBack = new HoldBack();
     this.damage.seenByBoard = 0;
     this.session = new Session(sessionId);
     this.session.send(loadingMessages(this.program));
@@ -172,11 +171,11 @@ export class BridgeHost {
     throw new InputError(`${portName}: the board sent a message that makes no sense; ${FLASH_HINT}`);
   }
 
-  private start(started: Extract<BoardMessage, { type: "started" }>, nowMs: number): void {
+  private start(started: BoardMessageOf<"started">, nowMs: number): void {
     const { follower, lostAtMs } = this;
     const isFirst = follower.panel === undefined;
     follower.start(started, lostAtMs === undefined ? undefined : Math.round((nowMs - lostAtMs) * 1000));
-    this.holdBack.add(started);
+    this.holdBack = new HoldBack(started);
     this.lostAtMs = undefined;
     this.state = "running";
     if (isFirst) this.options.onReady?.();
