@@ -14,13 +14,19 @@ const WRITES = new WatchedRegisters(RULE_SETS.map((set) => set.writes));
 type Handler = (first?: unknown, second?: unknown) => void;
 type Verdicts = Pick<RuleContext, "report" | "measure">;
 
+/** Calls the handlers whose bits are set in `watchers`, lowest first. */
+function tell(handlers: readonly Handlers["read"][], watchers: number, transaction: Transaction): void {
+  for (let left = watchers; left !== 0; left &= left - 1) handlers[31 - Math.clz32(left & -left)]?.(transaction);
+}
+
 /** Hands one unbroken stretch of a stream to the rules, each only what it watches. */
 export class Dispatcher {
   readonly clock = new Clock();
   private readonly scene: Scene;
   private readonly hasModel: boolean;
   private readonly transaction = new Transaction();
-  private readonly bySet: Handlers[] = [];
+  private readonly readers: Handlers["read"][] = [];
+  private readonly writers: Handlers["write"][] = [];
   private readonly byName = new Map<string, Handler[]>();
 
   constructor(start: StartEvent, verdicts: Verdicts, beforeGap?: Dispatcher) {
@@ -33,7 +39,8 @@ export class Dispatcher {
     const context: RuleContext = { start, model, clock, scene, report: verdicts.report, measure: verdicts.measure };
     for (const set of RULE_SETS) {
       const handlers = set.watch(context);
-      this.bySet.push(handlers);
+      this.readers.push(handlers.read);
+      this.writers.push(handlers.write);
       for (const name in handlers) {
         const handler = handlers[name as keyof Handlers] as Handler;
         const others = byName.get(name);
@@ -64,7 +71,7 @@ export class Dispatcher {
   }
 
   private dispatch(transaction: Transaction): void {
-    const { scene, bySet } = this;
+    const { scene } = this;
     const { kind, address, length } = transaction;
     if (scene.isFollowingRetries) this.announce("followUp", transaction);
     if (transaction.hasFailed) {
@@ -73,12 +80,10 @@ export class Dispatcher {
     }
     if (kind === "native-read") {
       scene.read(transaction);
-      const watchers = READS.watchers(address, length);
-      for (let i = 0; i < bySet.length; i++) if (watchers & (1 << i)) bySet[i]?.read?.(transaction);
+      tell(this.readers, READS.watchers(address, length), transaction);
     } else if (kind === "native-write") {
       scene.write(transaction);
-      const watchers = WRITES.watchers(address, length);
-      for (let i = 0; i < bySet.length; i++) if (watchers & (1 << i)) bySet[i]?.write?.(transaction);
+      tell(this.writers, WRITES.watchers(address, length), transaction);
     } else if (kind !== undefined) {
       scene.edid?.i2c(transaction);
       this.announce("i2c", transaction);

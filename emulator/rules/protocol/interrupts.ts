@@ -47,13 +47,13 @@ const SERVICE_US = 100_000;
 /** For what a driver does after reading the status, usually in a worker. No standard that we have gives a figure. */
 export const REACTION_US = 200_000;
 
-export const INTERRUPT_REGISTERS: readonly Required<RegisterRange>[] = [
+export const INTERRUPT_REGISTERS: readonly RegisterRange[] = [
   [DPCD.SINK_COUNT, DPCD.SINK_STATUS],
   [DPCD.SINK_COUNT_ESI, DPCD.SINK_STATUS_ESI],
 ];
 
 export function servesInterrupt(read: Transaction): boolean {
-  return INTERRUPT_REGISTERS.some(([first, last]) => read.names(first, last));
+  return read.names(DPCD.SINK_COUNT, DPCD.SINK_STATUS) || read.names(DPCD.SINK_COUNT_ESI, DPCD.SINK_STATUS_ESI);
 }
 
 function showsLoss(read: Transaction, lanes: number): boolean {

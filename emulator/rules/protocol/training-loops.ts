@@ -25,7 +25,7 @@ const rules = {
   clockLost: {
     id: "equalization-without-clock",
     severity: "warning",
-    basis: "DisplayPort 1.1a: link training. Linux's radeon driver carries on, so this is a warning",
+    basis: "DisplayPort 1.1a: link training. Linux's Tegra and radeon drivers carry on, so this is a warning",
     needs: [],
     summary: "Stop equalising when a lane loses its clock.",
   },
