@@ -4,6 +4,7 @@ import { ALL_RULES } from "../../emulator/rules/all-rules.ts";
 import { Judge } from "../../emulator/rules/judge.ts";
 import { type TrainingAttempt, TrainingTracker } from "../../emulator/rules/training-attempts.ts";
 import type { LoggedEvent } from "../import/log-events.ts";
+import { isRepeat } from "../import/repeats.ts";
 import type { Recording } from "./load-events.ts";
 import { type Comparison, Replay } from "./replay.ts";
 
@@ -34,19 +35,6 @@ export interface Summary {
 
 const MAX_ATTEMPT_RUNS = 100;
 const MAX_FOREIGN_FINDINGS = 1000;
-
-function isRepeat(a: TrainingAttempt, b: TrainingAttempt): boolean {
-  const course = ({ rateMbps, lanes, outcome, hasStart, roundCount, rounds }: TrainingAttempt): string =>
-    JSON.stringify([
-      rateMbps,
-      lanes,
-      outcome,
-      hasStart,
-      roundCount,
-      rounds.map((r) => [r.pattern, r.aligned, r.lanes]),
-    ]);
-  return course(a) === course(b);
-}
 
 /** All that `decode` works out from one pass over a recording, in bounded memory. */
 export class Analysis {

@@ -34,7 +34,7 @@ const PIECE_CHARACTERS = 1 << 15;
 function textForm(recording: Recording): Form {
   const { name, kind, channel } = recording;
   return {
-    head: `${printable(`${name}: ${KIND_WORDS[kind]}${channel === undefined ? "" : ` of ${channel}`}`)}\n`,
+    head: `${printable(`${name}: ${KIND_WORDS[kind]}${channel === undefined ? "" : `, channel ${channel}`}`)}\n`,
     list: textLister(recording),
     between: "",
     attemptStart: (number) => `Training attempt ${number}\n`,

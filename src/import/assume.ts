@@ -31,7 +31,7 @@ const HBR3_MBPS = 8100;
 export const linkPayloadMbps = ({ rateMbps, lanes }: Link): number => payloadMbps(rateMbps, lanes);
 
 /** The link with the least payload that is enough, or else the largest. Of two alike, the slower and wider. */
-export function smallestLink(
+function smallestLink(
   neededMbps: number,
   ratesMbps: readonly number[] = STANDARD_RATES_MBPS,
   laneCounts: readonly number[] = LANE_COUNTS,

@@ -6,7 +6,7 @@ import { plural } from "../../emulator/text.ts";
 import { decodeText } from "../files/text-encoding.ts";
 import { Channel } from "./channel.ts";
 import { isPanelFact, looksLikeCapabilities, type Span } from "./dpcd-shape.ts";
-import { readBlock } from "./dump-reading.ts";
+import { damagedRow, readBlock } from "./dump-reading.ts";
 import { DumpScanner, type HexBlock } from "./dump-scanner.ts";
 import { type FoundEdid, splitEdids } from "./edid-dump.ts";
 import { type Input, readBytes, readLines } from "./input.ts";
@@ -118,6 +118,7 @@ function nothingUsable(name: string, unused: HexBlock[], isLog: boolean): InputE
   }
   const [block] = unused;
   if (!block) return new InputError(`${name}: found no EDID, no DPCD dump and no kernel log in this text`);
+  if (block.damagedLine !== undefined) return damagedRow(name, block.damagedLine);
   const place = `${name}:${block.rows[0]?.line}`;
   return new InputError(`${place}: the hex that starts ${describeBlock(block)} is no EDID or DPCD.\n${WHAT_COUNTS}`);
 }

@@ -156,6 +156,10 @@ function startsLikeDump(block: HexBlock): boolean {
   });
 }
 
+export function damagedRow(fileName: string, line: number): InputError {
+  return new InputError(`${fileName}:${line}: this row of the dump is not all hex; start a remark with "#"`);
+}
+
 /** Reads a block in every way that its layout allows, and accepts it only if one reading is left. */
 export function readBlock(block: HexBlock, fileName: string): Dump | undefined {
   const fault = (line: number | undefined, text: string): InputError => new InputError(`${fileName}:${line}: ${text}`);
@@ -180,7 +184,7 @@ export function readBlock(block: HexBlock, fileName: string): Dump | undefined {
   const [reading, ...others] = prefer(readings, ({ swapped }) => swapped === usuallySwapped(block));
   if (!reading && (isLaidOut || !startsLikeDump(block))) return undefined;
 
-  if (block.damagedLine !== undefined) throw fault(block.damagedLine, "this row of the dump is not all hex");
+  if (block.damagedLine !== undefined) throw damagedRow(fileName, block.damagedLine);
   if (!reading) throw fault(brokenLine, `this offset does not follow from the rows above: a row is lost or damaged`);
   if (block.endsInRepeat) {
     throw fault(block.rows.at(-1)?.line, `a "*" follows this row, with no offset to say how far it repeats; ${CURE}`);

@@ -10,13 +10,13 @@ export interface HexBlock {
   command: DumpCommand | undefined;
   /** "log": rows behind a log's prefix. "value": a registry value or the like. Neither is ever DPCD. */
   origin: "dump" | "log" | "value";
-  /** The first line inside it that starts like a row and is not one. */
+  /** The first line in it, or just above it, that starts like a row and is not one. */
   damagedLine: number | undefined;
   endsInRepeat: boolean;
 }
 
 /** Twice what a dump of the whole DPCD address space takes. */
-export const MAX_DUMP_ROWS = 131_072;
+const MAX_DUMP_ROWS = 131_072;
 const MAX_DUMP_CHARACTERS = 16 * 2 ** 20;
 const ROW_BYTES = 16;
 
@@ -45,6 +45,8 @@ function sameShape(a: HexRow, b: HexRow): boolean {
   return a.colon === b.colon && a.offset?.length === b.offset?.length;
 }
 
+const offsetText = (row: string): string => row.slice(0, row.search(/\s/));
+
 function byteCount(row: HexRow): number {
   return row.groups.join("").length / 2;
 }
@@ -55,6 +57,8 @@ export class DumpScanner {
   private block: HexBlock | undefined;
   private label: string | undefined;
   private command: DumpCommand | undefined;
+  /** The last line outside a block that starts like a row and is not one. */
+  private damaged: { line: number; start: string } | undefined;
   private inComment = false;
   private rowCount = 0;
   private characterCount = 0;
@@ -72,8 +76,15 @@ export class DumpScanner {
     if (typeof row === "object") {
       const follows = last?.offset !== undefined && last.groups.length > 0 && sameShape(last, row);
       if (!follows || (row.offset ?? "").toLowerCase() <= (last.offset ?? "").toLowerCase()) this.block = undefined;
-      this.add(row, "dump");
+      const isFirst = !this.block;
+      const block = this.add(row, "dump");
+      // Without its first row, the rest of a dump could pass for a whole one.
+      const { damaged } = this;
+      if (isFirst && damaged?.line === line - 1 && damaged.start.length === offsetText(text).length) {
+        block.damagedLine = damaged.line;
+      }
     } else if (!this.pushBare(text, line)) {
+      if (row === "damaged") this.damaged = { line, start: offsetText(text) };
       this.pushOther(text, line);
     }
   }
@@ -162,7 +173,7 @@ export class DumpScanner {
     }
   }
 
-  private add(row: HexRow, origin: HexBlock["origin"]): void {
+  private add(row: HexRow, origin: HexBlock["origin"]): HexBlock {
     for (const group of row.groups) this.characterCount += group.length + 1;
     if (++this.rowCount > MAX_DUMP_ROWS || this.characterCount > MAX_DUMP_CHARACTERS) {
       throw new InputError(
@@ -178,5 +189,6 @@ export class DumpScanner {
     row.afterRepeat = this.block.endsInRepeat;
     this.block.endsInRepeat = false;
     this.block.rows.push(row);
+    return this.block;
   }
 }

@@ -27,6 +27,12 @@ function visibleBytes(groups: string[]): number {
   return (groups.join("").match(/../g) ?? []).filter((byte) => byte !== "20").length;
 }
 
+/** Whether text shows these bytes as characters, in any byte order. Tools differ on what stands for the others. */
+function showsBytes(groups: string[], text: string): boolean {
+  const letters = (shown: string): string => [...shown.replace(/[^!-~]|[.?]/g, "")].sort().join("");
+  return letters(text) === letters(Buffer.from(groups.join(""), "hex").toString("latin1"));
+}
+
 /** Splits groups from the characters after them, which may themselves look like hex. */
 function splitUnframed(text: string, colon: boolean): { groups: string[]; characters: string } | undefined {
   const tokens = [...text.matchAll(/\S+/g)];
@@ -46,7 +52,9 @@ function splitUnframed(text: string, colon: boolean): { groups: string[]; charac
   for (let count = groups.length; count > 0; count--) {
     const kept = groups.slice(0, count);
     const characters = restAfter(count);
-    if (characters.replace(/\s/g, "").length === visibleBytes(kept)) return { groups: kept, characters };
+    if (characters.replace(/\s/g, "").length !== visibleBytes(kept)) continue;
+    // A remark after the row may have just that length, and must not cost the row its last bytes.
+    if (count === groups.length || showsBytes(kept, characters)) return { groups: kept, characters };
   }
   return /^(#|\/\/|<-|;)/.test(restAfter(groups.length)) ? { groups, characters: "" } : undefined;
 }

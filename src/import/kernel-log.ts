@@ -12,8 +12,8 @@ import {
 } from "./dpcd-shape.ts";
 import type { LogPrefix } from "./log-prefix.ts";
 
-export const MAX_ACCESSES = 5_000_000;
-export const MAX_CHANNELS = 256;
+const MAX_ACCESSES = 5_000_000;
+const MAX_CHANNELS = 256;
 
 /** Sorts a log's messages by AUX channel. */
 export class KernelLog {

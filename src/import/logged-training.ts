@@ -5,6 +5,7 @@ import type { Usage } from "./assume.ts";
 import type { Channel } from "./channel.ts";
 import type { LaneSample } from "./channel-entries.ts";
 import { logEvents } from "./log-events.ts";
+import { isRepeat } from "./repeats.ts";
 
 /** Far more different answers than one panel gives. Only a damaged log reaches it. */
 const MAX_SAMPLES = 1024;
@@ -39,8 +40,10 @@ function samplesOf(attempt: TrainingAttempt): LaneSample[] {
 export function loggedTraining(channels: Channel[], rateTableMbps: readonly number[]): LoggedTraining {
   const samples = new Map<string, LaneSample>();
   const usage: Usage = { rateMbps: 0, lanes: 0, patterns: [] };
-  let previous = "";
+  let previous: TrainingAttempt | undefined;
   const onEnd = (attempt: TrainingAttempt): void => {
+    if (previous && isRepeat(previous, attempt)) return;
+    previous = attempt;
     const { rateMbps = 0, lanes, pattern, outcome } = attempt;
     // Settings that no panel has say nothing of this one.
     if (!LANE_COUNTS.includes(lanes ?? 1) || (rateMbps > 0 && !lawfulRate.safeParse(rateMbps).success)) return;
@@ -49,12 +52,7 @@ export function loggedTraining(channels: Channel[], rateTableMbps: readonly numb
       usage.lanes = Math.max(usage.lanes, widthOf(attempt));
       if (!usage.patterns.includes(pattern)) usage.patterns.push(pattern);
     }
-    const own = samplesOf(attempt).filter((sample) => sample.pattern > 0);
-    // A long log holds the same training again and again.
-    const whole = JSON.stringify(own);
-    if (whole === previous) return;
-    previous = whole;
-    for (const sample of own) {
+    for (const sample of samplesOf(attempt).filter((sample) => sample.pattern > 0)) {
       const key = JSON.stringify(sample);
       if (samples.delete(key) || samples.size < MAX_SAMPLES) samples.set(key, sample);
     }

@@ -41,13 +41,13 @@ function edidLines({ edid = "", edidOrigin }: Profile): string[] {
 function spanLines({ address, bytes, origin, note }: DpcdSpan): string[] {
   const registers = describeBytes(Number(address), parseHex(bytes) ?? new Uint8Array());
   const meanings = registers
-    .filter(({ name, meaning }) => meaning && EXPLAINED.test(name))
+    .filter(({ name, meaning }) => meaning.replace('""', "") && EXPLAINED.test(name))
     .map(({ meaning }) => meaning);
-  const title = registers[0]?.name.startsWith("0x") ? "Not in the register table" : registers[0]?.name;
-  const range = registers.length > 1 ? `${title} and on` : title;
+  const names = registers.map(({ name }) => name).filter((name) => !name.startsWith("0x"));
+  const range = names.length > 1 ? `${names[0]} and on` : (names[0] ?? "Not in the register table");
   const fields = `address: ${hexNumber(Number(address))}, bytes: "${bytes}", origin: ${origin}`;
   return [
-    comment(meanings.length > 0 ? `${range}: ${meanings.join("; ")}` : `${range}`, "  "),
+    comment(meanings.length > 0 ? `${range}: ${meanings.join("; ")}` : range, "  "),
     ...(note ? [`  - { ${fields},`, `      note: ${scalar(note)} }`] : [`  - { ${fields} }`]),
   ];
 }
@@ -70,8 +70,8 @@ function profileYaml(profile: Profile): string {
   if (channel.length > 0) {
     lines.push(
       "",
-      "# From the logged training. `request` is what a lane asked for. `clockRecovery` and `equalization` are the levels",
-      "# at which it locked after failing at others; where they are left out, it locks at the lowest.",
+      "# From the logged training. `clockRecovery` and `equalization` are the levels that a lane needs after failing at",
+      "# lower ones; without them it locks at the lowest. It asks for those levels, unless `request` says otherwise.",
       "channel:",
       ...channel.map((entry) => `  - ${flow(entry)}`),
     );

@@ -9,7 +9,7 @@ import { isPanelFact, type Span, toSpans } from "./dpcd-shape.ts";
 
 const ROW_BYTES = 16;
 /** Some panels answer at every address. More rows of that than this would bury the profile. */
-export const MAX_UNNAMED_ROWS = 64;
+const MAX_UNNAMED_ROWS = 64;
 
 export interface NamedChannel {
   file: string;

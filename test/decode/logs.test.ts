@@ -68,6 +68,12 @@ describe("a source is not blamed", () => {
     for (const i of lines.keys()) expect(await rulesOf(lines.toSpliced(i, 1).join("\n")), lines[i]).toEqual([]);
   });
 
+  test("for the throw-away reads of kernels that aim them at the lane status", async () => {
+    const steps = WITH_FALLBACK.flatMap((step) => (step.startsWith("202") ? ["+110", step.slice(0, 9), step] : step));
+    const { findings, attempts } = await decoded(logOf(steps));
+    expect([findings, attempts.map(({ roundCount }) => roundCount)]).toEqual([[], [2, 4]]);
+  });
+
   test("for times that are only the journal's", async () => {
     const log = logOf(TRAINING).replace(/^\[.*?\] /gm, "Mar 02 14:28:41.000001 laptop kernel: ");
     const { findings, events } = await decoded(log);

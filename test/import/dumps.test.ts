@@ -129,6 +129,17 @@ test("hex that is left out is mentioned", async () => {
   ]);
 });
 
+test("a remark after a row never costs it a byte in silence", async () => {
+  for (let length = 1; length < 20; length++) {
+    const remark = "z".repeat(length);
+    const read = (text) => capture(text).then(({ channels }) => registersOf(channels[0]), String);
+    const whole = { 0: CAPS, 1792: "02" };
+    const refusal = 'InputError: input:1: this row of the dump is not all hex; start a remark with "#"';
+    expect([whole, refusal]).toContainEqual(await read(`0000: ${CAPS} ${remark}\n0700: 02\n`));
+    expect(await read(`0000: ${CAPS} # ${remark}\n0700: 02\n`)).toEqual(whole);
+  }
+});
+
 const withoutLine = (text, index) => text.split("\n").toSpliced(index, 1).join("\n");
 
 test.each([
@@ -143,6 +154,11 @@ test.each([
   ["a dump with a row lost", withoutLine(WITH_OFFSETS, 3), /input:4: this offset does not follow/],
   ["xxd with a row lost", withoutLine(WITH_OFFSETS.replace(/ {2}/g, ": "), 3), /lacks the row at offset 0x030/],
   ["a row with a typing error", `0000: ${CAPS}\n0070: 01 0g\n0700: 02\n`, /input:2: this row .* not all hex/],
+  [
+    "an EDID with words after its first row",
+    WITH_OFFSETS.replace("\n", " is mine\n"),
+    /input:1: this row .* not all hex/,
+  ],
   ["a repeat without an end", `00000000  ${CAPS} 00\n*\n`, /"\*" follows this row/],
   ["a repeat without offsets", `${CAPS} 00\n${"00 ".repeat(16)}\n*\n03 18 00\n`, /input:2: .*"\*"/],
   ["swapped words without offsets", hexOf(Buffer.from(EDID).swap16()), /"ff 00 ff ff.* is no EDID or DPCD/],
