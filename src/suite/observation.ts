@@ -1,5 +1,6 @@
 // What a run came to, as the panel saw it. It takes bounded memory, however long the run.
 import { I2C_ADDRESS } from "../../emulator/aux-channel.ts";
+import { type Level, levelOf, MAX_LANES, MAX_LEVEL } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD, REGISTERS } from "../../emulator/dpcd/registers.ts";
 import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../emulator/events.ts";
 import type { TestState } from "../../emulator/panel/test-automation.ts";
@@ -16,6 +17,8 @@ export interface Link {
 
 export class Observation {
   limits: SourceLimits = {};
+  /** The top levels that the source has told the panel of, by the limit flags. */
+  readonly flaggedLimits: Partial<Level> = {};
   /** Whether the source did anything to the panel. */
   hasActed = false;
   requests = 0;
@@ -176,8 +179,20 @@ export class Observation {
     }
     if (kind !== "native-write") return;
     if (transaction.byteAt(DPCD.TRAINING_PATTERN_SET)) this.hasWrittenPattern = true;
+    for (let lane = 0; lane < MAX_LANES; lane++)
+      this.addLimitFlags(transaction.byteAt(DPCD.TRAINING_LANE0_SET + lane) ?? 0);
     const control = transaction.byteAt(DPCD.EDP_DISPLAY_CONTROL) ?? 0;
     if (control & BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE) this.hasAskedForLight = true;
+  }
+
+  private addLimitFlags(laneSet: number): void {
+    const { MAX_SWING_REACHED, MAX_PRE_EMPHASIS_REACHED } = BITS.TRAINING_LANE0_SET;
+    const { swing, preEmphasis } = levelOf(laneSet);
+    const top = this.flaggedLimits;
+    // Some sources also set the flags where only the sum is at its limit.
+    if (swing + preEmphasis >= MAX_LEVEL) return;
+    if (laneSet & MAX_SWING_REACHED) top.swing = Math.max(top.swing ?? 0, swing);
+    if (laneSet & MAX_PRE_EMPHASIS_REACHED) top.preEmphasis = Math.max(top.preEmphasis ?? 0, preEmphasis);
   }
 
   private addEdidBytes(bytes: Iterable<number>, timeUs: number): void {

@@ -62,6 +62,7 @@ export function withLaterChannel(model: PanelModel, { faults = [] }: Scenario): 
 /** For a source that only follows requests, and gives every lane the highest of them. */
 function trains(model: PanelModel, transmitter: Transmitter, { rateMbps, lanes }: Link, pattern: number): boolean {
   const level = { ...LOWEST };
+  const applied = { ...LOWEST };
   for (let lane = 0; lane < lanes; lane++) {
     const first = laneNeeds(model.channel, rateMbps, lanes, lane, 1);
     const then = laneNeeds(model.channel, rateMbps, lanes, lane, pattern);
@@ -75,9 +76,15 @@ function trains(model: PanelModel, transmitter: Transmitter, { rateMbps, lanes }
       if (!need || !asked || !meets(asked, need) || !then.aligns) return false;
       level.swing = Math.max(level.swing, need.swing);
       level.preEmphasis = Math.max(level.preEmphasis, need.preEmphasis);
+      applied.swing = Math.max(applied.swing, asked.swing);
+      applied.preEmphasis = Math.max(applied.preEmphasis, asked.preEmphasis);
     }
   }
-  return meets(transmitter, level) && level.swing + level.preEmphasis <= MAX_LEVEL;
+  // Where the highest requests add up to too much, either of the two may give way.
+  return (
+    meets(transmitter, level) &&
+    meets({ swing: MAX_LEVEL - applied.preEmphasis, preEmphasis: MAX_LEVEL - applied.swing }, level)
+  );
 }
 
 /** A link that this transmitter can train and that carries `mbps`, if there is one. */

@@ -42,9 +42,11 @@ function wayToSucceed({ trial, seen }: Run, model: PanelModel): Link | string {
   // A source that reads no EDID knows only the mode of the panel that it was written for.
   const mbps = modeMbps(trial.hasOtherModes && !seen.hasReadEdid ? panel : model);
   if (!Number.isFinite(mbps)) return "the panel's EDID gives no sound mode";
-  const links = ableTransmitters(panel, lawfulTransmitters(seen.limits, seen.linksTried), modeMbps(panel)).map(
-    (transmitter) => workingLink(model, transmitter, mbps),
-  );
+  const links = ableTransmitters(
+    panel,
+    lawfulTransmitters({ ...seen.flaggedLimits, ...seen.limits }, seen.linksTried),
+    modeMbps(panel),
+  ).map((transmitter) => workingLink(model, transmitter, mbps));
   if (links[0] && !links.includes(undefined)) return links[0];
   return "no link that carries the mode is within the limits that the source states, or may have where it states none";
 }

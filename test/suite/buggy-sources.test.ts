@@ -4,6 +4,7 @@ import { I2C_ADDRESS, replyKind, requestAddress, requestKind } from "../../emula
 import { DPCD } from "../../emulator/dpcd/registers.ts";
 import { runRound, runSource } from "../../src/source/source.ts";
 import { CASE_GROUPS } from "../../src/suite/cases/all-cases.ts";
+import { runTestSource } from "../rules/test-source.ts";
 import { altered, misreads, miswrites, runOne, stopsAfter, waits } from "./altered-source.ts";
 
 const writes = (request, address) => requestKind(request) === "native-write" && requestAddress(request) === address;
@@ -60,6 +61,7 @@ function forgetsPanelWasOff(port) {
 
 const deafToHpd = altered((port) => ({ hpd: () => ({ ...port.hpd(), interrupts: 0, replugs: 0 }) }));
 const blindToPsrErrors = altered(misreads({ [DPCD.PSR_ERROR_STATUS]: () => 0 }));
+const withHabits = (habits) => (port) => runTestSource(port, habits);
 const alwaysSucceeds = (port) => runSource(port) || true;
 
 const BUGS = [
@@ -104,6 +106,11 @@ const BUGS = [
   ["fallback-equalization", "source-gave-up", altered(triesOneLink)],
   ["fallback-lanes-equalization", "source-gave-up", altered(triesOneLink)],
   ["fallback-alignment", "no-picture", altered(misreads({ [DPCD.LANE_ALIGN_STATUS_UPDATED]: (byte) => byte | 1 }))],
+  ["link-plain-framing", "framing-unsupported", withHabits({ alwaysEnhancedFraming: true })],
+  ["fallback-lanes-clock-recovery", "source-gave-up", withHabits({ fallback: "rate-only" })],
+  ["give-up-after-ten", "clock-recovery-unbounded", withHabits({ clockTries: 80 })],
+  ["give-up-equalization", "equalization-unbounded", withHabits({ equalizationTries: 20 })],
+  ["give-up-top-swing", "training-left-on", withHabits({ endsTraining: "on-success" })],
   ["give-up-same-swing", "source-hung", neverGivesUp],
   ["give-up-equalization", "no-picture", alwaysSucceeds],
   ["hpd-healthy-link", "interrupt-ignored", deafToHpd],

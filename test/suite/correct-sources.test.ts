@@ -5,6 +5,7 @@ import { DPCD } from "../../emulator/dpcd/registers.ts";
 import { BUILT_IN_PANELS, DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
 import { runRound, runSource } from "../../src/source/source.ts";
 import { FULL_HD_MODE, lengthenedEdid, standInEdid } from "../../src/suite/stand-in-edid.ts";
+import { runTestSource } from "../rules/test-source.ts";
 import { altered, findingsOf, idsWith, misreads, runAll, runOne } from "./altered-source.ts";
 
 /** The built-in source has no use for these features, or never gives these quirks their chance. */
@@ -88,6 +89,22 @@ describe("a source with two lanes at 2.7 Gb/s, and no rate table", () => {
     );
     expect(result.findings.map(({ rule }) => rule)).toContain("source-gave-up");
   });
+});
+
+test.each([
+  ["reads a byte at a time, and polls AUX before HPD", { readSize: 1, edidReadSize: 1, pollsAux: true }],
+  [
+    "tries the lowest rate first, with the highest request on all lanes",
+    { order: "lowest-first", requests: "highest" },
+  ],
+  ["makes throw-away reads, and takes 90 ms over an interrupt", { throwAwayReads: true, hpdPollUs: 90_000 }],
+  ["retries no more than it must", { deferTries: 8, silenceTries: 4, pauseUs: 7000 }],
+  ["states low levels", { topSwing: 1, topPreEmphasis: 1, limits: { swing: 1, preEmphasis: 1 } }],
+  ["only flags its low levels", { topSwing: 1, topPreEmphasis: 0 }],
+])("another source fails no case when it %s", async (_, habits) => {
+  const results = await runAll((port) => runTestSource(port, habits));
+  expect(idsWith(results, "fail")).toEqual([]);
+  expect(idsWith(results, "pass").length).toBeGreaterThan(60);
 });
 
 describe("a case about an optional feature passes a source that uses it", () => {

@@ -19,8 +19,8 @@ const onWideLinks = (trouble: ChannelEntry): Body => ({
 });
 
 /** Nothing trains. The mode fits every link, so that the source goes all the way down. */
-const everywhere = (trouble: ChannelEntry): Body => ({
-  scenario: { capabilities: plainLink(2700, 2), channel: [trouble] },
+const everywhere = (trouble: ChannelEntry, revision: 1.1 | 1.4 = 1.1): Body => ({
+  scenario: { capabilities: { ...plainLink(2700, 2), revision }, channel: [trouble] },
   modes: [SMALL_MODE],
   conditions: [BEGAN_TRAINING],
   expect: "orderly-end",
@@ -91,6 +91,11 @@ export const FALLBACK_CASES: CaseGroup = {
       id: "give-up-swinging-requests",
       title: "Ends clock recovery when the panel asks for two swings in turn",
       ...everywhere({ clockRecovery: "never", request: "alternate" }),
+    },
+    {
+      id: "give-up-after-ten",
+      title: "Ends clock recovery after ten tries in all, on a DPCD 1.4 panel",
+      ...everywhere({ clockRecovery: "never", request: "alternate" }, 1.4),
     },
     {
       id: "give-up-equalization",

@@ -41,6 +41,12 @@ export const LINK_CASES: CaseGroup = {
       conditions: [optional(read(DPCD.EXTENDED_CAPS + DPCD.MAX_LINK_RATE))],
     },
     {
+      id: "link-plain-framing",
+      title: "Leaves enhanced framing off on a panel that lacks it",
+      scenario: { capabilities: plainLink(2700, 2), dpcd: [{ address: "MAX_LANE_COUNT", bytes: "02" }] },
+      conditions: [BEGAN_TRAINING],
+    },
+    {
       id: "link-pattern-3",
       title: "Equalises with pattern 3 where the panel has no pattern 4",
       scenario: { capabilities: { revision: 1.2, patterns: [1, 2, 3] } },
