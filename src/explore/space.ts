@@ -28,7 +28,9 @@ function merge(a: Changes, b: Changes): Changes {
 }
 
 function firstInEachSlot(traits: Trait[]): Trait[] {
-  return traits.filter(({ slot }, i) => slot === undefined || traits.findIndex((other) => other.slot === slot) === i);
+  return traits.filter(
+    ({ slots }, i) => !traits.slice(0, i).some((other) => other.slots.some((slot) => slots.includes(slot))),
+  );
 }
 
 export class Space {
@@ -56,18 +58,28 @@ export class Space {
 
   /** Goes from a run's panel to ever simpler ones, each time taking the first for which `stillFails` holds. */
   async shrink(run: number, stillFails: (traits: Trait[]) => Promise<boolean>): Promise<void> {
+    if (run === 0) return;
+    let simplest: Trait[] = [];
     let thrown: { error: unknown } | undefined;
-    const property = fc.asyncProperty(this.panels, async (traits) => {
-      try {
-        return thrown !== undefined || !(await stillFails(traits));
-      } catch (error) {
-        // To fast-check, this would be one more failing panel.
-        thrown = { error };
-        return true;
-      }
-    });
-    if (run > 0) await fc.check(property, this.parameters(run));
+    const passes = async (traits: Trait[]): Promise<boolean> => {
+      if (thrown || !(await stillFails(traits))) return true;
+      simplest = traits;
+      return false;
+    };
+    // To fast-check, an error would be one more failing panel.
+    const keep = (error: unknown): boolean => {
+      thrown = { error };
+      return true;
+    };
+    await fc.check(
+      fc.asyncProperty(this.panels, (traits) => passes(traits).catch(keep)),
+      this.parameters(run),
+    );
     if (thrown) throw thrown.error;
+    // Its shrinking can leave a trait that is not needed, above all the last one.
+    for (let i = simplest.length - 1; i >= 0; i--) {
+      if (!(await passes(simplest.toSpliced(i, 1)))) i = simplest.length;
+    }
   }
 
   private parameters(run: number): { seed: number; numRuns: number; unbiased: boolean } {

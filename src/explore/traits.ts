@@ -15,7 +15,7 @@ import type { Duty } from "../suite/trial.ts";
 export interface Trait {
   readonly kind: string;
   /** A panel has one trait in each slot, where two would add up to something unlawful. */
-  readonly slot?: string;
+  readonly slots: readonly string[];
   readonly changes: Changes;
 }
 
@@ -35,8 +35,8 @@ const trait = <Value>(
   kind: string,
   value: Arbitrary<Value>,
   changes: (value: Value) => Changes,
-  slot?: string,
-): Arbitrary<Trait> => value.map((each) => ({ kind, slot, changes: changes(each) }));
+  ...slots: string[]
+): Arbitrary<Trait> => value.map((each) => ({ kind, slots, changes: changes(each) }));
 const capability = (kind: string, value: Arbitrary<CapabilityChanges>, slot = kind): Arbitrary<Trait> =>
   trait(kind, value, (capabilities) => ({ capabilities }), slot);
 
@@ -130,17 +130,23 @@ function refusals(
   only: Arbitrary<Trigger>,
   defers: Arbitrary<Effect["reply"]>,
 ): Arbitrary<Trait>[] {
-  const refusing = (kind: string, reply: Arbitrary<Effect["reply"]>, most: number): Arbitrary<Trait> =>
+  const refusing = (
+    kind: string,
+    reply: Arbitrary<Effect["reply"]>,
+    most: number,
+    ...slots: string[]
+  ): Arbitrary<Trait> =>
     trait(
       kind,
       fc.tuple(only, reply, upTo(1, most)),
       ([when, reply, streak]) => ({ faults: [{ name: kind, when: { request: bus, ...when, streak }, do: { reply } }] }),
       `${bus} refusals`,
+      ...slots,
     );
   const name = bus === "i2c" ? "I2C" : bus;
   return [
     refusing(`${name} DEFERs`, defers, MOST_DEFERS[bus]),
-    refusing(`${name} silences`, fc.constant("silence"), MOST_SILENCES),
+    refusing(`${name} silences`, fc.constant("silence"), MOST_SILENCES, `${bus} silence`),
   ];
 }
 
@@ -183,7 +189,13 @@ function timings({ panel }: Stage): Arbitrary<Trait>[] {
     trait("reply delay", upTo(0, 300), (replyDelayUs) => ({ behavior: { replyDelayUs } })),
     sooner("early HPD", "hpdDelayUs"),
     sooner("early picture", "pictureDelayUs"),
-    trait("slow wake", upTo(0, 20), (ms) => ({ behavior: { wakeUs: ms * 1000 }, dpcd: STARTS_ASLEEP }), "slow wake"),
+    trait(
+      "slow wake",
+      upTo(0, 20),
+      (ms) => ({ behavior: { wakeUs: ms * 1000 }, dpcd: STARTS_ASLEEP }),
+      "native silence",
+      "i2c silence",
+    ),
   ];
 }
 
@@ -193,7 +205,7 @@ function interrupts({ panel, whileServing }: Stage, without: readonly Duty[]): A
       const when = { ...whileServing, atUs: (whileServing.atUs ?? 0) + step * INTERRUPT_GRID_US };
       return {
         kind,
-        slot: `interrupt ${step}`,
+        slots: [`interrupt ${step}`],
         changes: { faults: [{ name: kind, when, do: { ...change, hpdLowUs: tenths * 100 } }] },
       };
     });
