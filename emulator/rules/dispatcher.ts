@@ -29,6 +29,8 @@ export class Dispatcher {
   private readonly writers: Handlers["write"][] = [];
   private readonly byName = new Map<string, Handler[]>();
 
+  private auxEndUs = 0;
+
   constructor(start: StartEvent, verdicts: Verdicts, beforeGap?: Dispatcher) {
     const { clock, byName } = this;
     const model = start.panel && modelOf(start.panel);
@@ -58,6 +60,8 @@ export class Dispatcher {
       return;
     }
     this.scene.hasUsedAux = true;
+    this.scene.idleUs += event.startUs - this.auxEndUs;
+    this.auxEndUs = event.endUs;
     if (!this.isPlainRead(event)) this.dispatch(this.transaction.load(event));
   }
 

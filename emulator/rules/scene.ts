@@ -62,6 +62,10 @@ export class Scene {
   misledUs = Number.NEGATIVE_INFINITY;
   /** A fault has answered a write with ACK, so the panel may not hold what the source thinks. */
   hasDoubtfulWrite = false;
+  /** The panel has been unplugged since VDD came on, and has lost what the source wrote. */
+  wasUnplugged = false;
+  /** How long AUX has lain idle in all. */
+  idleUs = 0;
   /** Set by the rule that needs to see what follows a failure. */
   isFollowingRetries = false;
 
@@ -163,6 +167,9 @@ export class Scene {
       case "video":
         this.followVideo(event.mode);
         break;
+      case "backlight":
+        if (!event.on && this.power === "unplugged") this.announce("standDown");
+        break;
       case "light":
         // An unplugged panel darkens its own backlight.
         if (this.isLightOn && !event.enabled && this.power !== "unplugged") this.announce("standDown");
@@ -205,6 +212,7 @@ export class Scene {
     this.hasDoubtfulWrite = false;
     if (!this.model?.isLvds) this.edid?.rewind();
     this.isReset = state === "off";
+    this.wasUnplugged = state === "unplugged";
     this.hpdFellUs = undefined;
     if (state === "unplugged") this.troubleUs = timeUs;
   }

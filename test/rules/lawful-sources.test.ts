@@ -13,6 +13,13 @@ const VARIATIONS = {
   "reads five bytes at a time": { readSize: 5, edidReadSize: 5 },
   "makes throw-away reads": { throwAwayReads: true },
   "looks at the status before its wait too": { peeks: true },
+  "makes every extra read, and all the tries that it may": {
+    peeks: true,
+    throwAwayReads: true,
+    triesAtOneLevel: 6,
+    equalizationTries: 7,
+  },
+  "makes throw-away reads between polls": { throwAwayReads: true, rewritesLevels: false },
   "polls AUX before HPD": { pollsAux: true },
   "reads the ESI copies": { usesEsi: true },
   "retries no more than it must": { deferTries: 8, silenceTries: 4, pauseUs: 7000 },
@@ -69,6 +76,11 @@ describe("in every situation, nothing is found in a source that", () => {
 test.each([
   ["drives an LVDS panel directly", { isDirect: true }, SITUATIONS.lvds],
   ["trains blind where that is advertised", { readsStatus: false }, SITUATIONS.plain],
+  [
+    "stops video to train after self refresh",
+    { selfRefresh: 1, statesTransmitter: true, stopsVideoToRetrain: true },
+    SITUATIONS.generic,
+  ],
   ["uses self refresh 2 with ALPM", { selfRefresh: 2 }, SITUATIONS.storageError],
   ["signals frame capture for a short blank", { ...SHORT_BLANK, capturesFrame: true }, SITUATIONS.longSetup],
   ["tries a one-byte I2C request seven times", { deferTries: 7 }, refusing("defer", 7, { request: "i2c-write" })],
@@ -91,6 +103,17 @@ test.each([
   ],
   ["ignores a glitch", { interrupts: "ignore" }, SITUATIONS.glitch],
   ["ignores an interrupt while it shuts down", {}, { faults: whileShowing({ hpdLowUs: 750 }, 550_000) }],
+  ["shuts down while the panel is unplugged", {}, { faults: whileShowing({ unplugUs: 50_000 }, 490_000) }],
+  [
+    "trains on while the panel is unplugged and comes back asleep",
+    {},
+    { ...SITUATIONS.slowWake, faults: [{ when: { after: "equalization", times: 1 }, do: { unplugUs: 3000 } }] },
+  ],
+  [
+    "loses the status read after an early look",
+    { peeks: true },
+    refusing("defer", 40, { address: "LANE0_1_STATUS", nth: 2 }),
+  ],
   ["never learns of a lost lock", {}, { faults: whileShowing({ lose: "symbol-lock" }) }],
   [
     "skips the checksum of an EDID whose mode is whole",

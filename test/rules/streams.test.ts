@@ -1,15 +1,17 @@
 // The rules on streams that show less than a live panel does: kernel logs, gaps and the real clock.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { encodeRequest } from "../../emulator/aux-channel.ts";
 import { EVIDENCE } from "../../emulator/events.ts";
-import { parseHex } from "../../emulator/hex.ts";
+import { parseHex, toHex } from "../../emulator/hex.ts";
 import { ALL_RULES } from "../../emulator/rules/all-rules.ts";
 import { Judge } from "../../emulator/rules/judge.ts";
 import { trainingAttempts } from "../../emulator/rules/training-attempts.ts";
 import { readRecording } from "../../src/decode/load-events.ts";
 import { openInput } from "../../src/import/input.ts";
+import { createSink } from "../../src/index.ts";
 import { hasOutsideFiles, outsideFiles } from "../support/samples.ts";
 import { PLANTED_BUGS } from "./planted-bugs.ts";
 import { run, SITUATIONS, verdictsOf } from "./situations.ts";
@@ -209,4 +211,38 @@ test("findings that repeat are counted, and those that differ are bounded", () =
   });
   const findings = judged([LOG_START, ...Array.from({ length: 1000 }, (_, i) => malformed(i))]).findings();
   expect(findings.map(({ count }) => count)).toEqual([10, 10, 10, 10, 960]);
+});
+
+test("any traffic on the watched registers is judged without a crash, and in whole words", () => {
+  const address = fc.constantFrom(
+    0,
+    0x10,
+    0x100,
+    0x101,
+    0x102,
+    0x103,
+    0x10a,
+    0x115,
+    0x170,
+    0x202,
+    0x206,
+    0x600,
+    0x720,
+    0x200c,
+  );
+  const byte = fc.oneof(fc.constantFrom(0, 1, 2, 4, 7, 0x0a, 0x21, 0x22, 0x77), fc.nat(255));
+  const access = fc.tuple(address, fc.constantFrom("<", ">"), fc.array(byte, { minLength: 1, maxLength: 16 }));
+  const isWhole = ({ message }) => !/undefined|NaN|Infinity|\[object/.test(message);
+  fc.assert(
+    fc.property(fc.array(access, { minLength: 20, maxLength: 60 }), (accesses) => {
+      const events = log(
+        ...accesses.map(([at, direction, bytes]) => `${at.toString(16)} ${direction} ${toHex(bytes)}`),
+      );
+      const sink = createSink("generic-edp14", { powered: true });
+      for (const { request } of events.slice(1)) sink.aux(request);
+      sink.close();
+      expect([...judged(events).findings(), ...sink.findings()].filter((finding) => !isWhole(finding))).toEqual([]);
+    }),
+    { seed: 1, numRuns: 300 },
+  );
 });

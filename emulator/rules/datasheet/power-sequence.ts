@@ -71,7 +71,7 @@ function watch(context: RuleContext): Handlers {
   let hasHadVideo = false;
   let hasHadHpd = false;
   let isLightOn = false;
-  /** The panel has lost its link or interrupted, so the source may stop video to recover. */
+  /** The link is lost or was off, or the panel has interrupted, so the source may stop video to recover. */
   let isRecovering = false;
   let isSelfRefreshing = false;
   let picture = "none";
@@ -162,6 +162,7 @@ function watch(context: RuleContext): Handlers {
     },
     "self-refresh"({ state }) {
       isSelfRefreshing = state !== "inactive";
+      if (!isSelfRefreshing && scene.link === "idle") isRecovering = true;
     },
     picture(event) {
       const { timeUs } = event;

@@ -27,12 +27,13 @@ const rules = {
 const MODE_CHANGE_GRACE_US = 100_000;
 
 function watch(context: RuleContext): Handlers {
-  const { model, clock } = context;
+  const { model, clock, scene } = context;
   let mode: VideoMode | null = null;
   let link: EventOf<"link"> | undefined;
 
   function judgeBandwidth(): void {
-    if (!mode || link?.state !== "trained") return;
+    // A source that was given a false rate table, or a false ACK, takes the link for another.
+    if (!mode || link?.state !== "trained" || scene.capabilities.isInDoubt || scene.hasDoubtfulWrite) return;
     const needed = neededMbps(mode.clockKhz, mode.bitsPerColor);
     const payload = payloadMbps(link.rateMbps, link.lanes);
     if (needed <= payload) return;
@@ -48,7 +49,7 @@ function watch(context: RuleContext): Handlers {
       mode = event.mode;
       const problem = mode && model && timingProblem(mode, model);
       // A mode from a damaged EDID is the fault's doing, or `video-from-corrupt-edid`.
-      if (mode && problem && !context.scene.edid?.damageBehind(mode)) {
+      if (mode && problem && !scene.edid?.damageBehind(mode)) {
         context.report(rules.timing, problem.seen, problem.allowed, datasheetSeverity(context));
       }
       judgeBandwidth();

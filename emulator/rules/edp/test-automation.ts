@@ -33,6 +33,8 @@ interface Request {
   /** Undefined where the panel asks for the EDID's checksum. */
   link: Effect["requestTraining"];
   sinceUs: number;
+  /** Before that, a source need not be listening for interrupts. */
+  wasLinkUp: boolean;
   isAccepted: boolean;
   /** Some sources do the work first, and answer afterwards. */
   isDone: boolean;
@@ -73,7 +75,7 @@ function watch(context: RuleContext): Handlers {
       // An answer could be to either of two requests, so neither is judged.
       if (request) return close();
       const link = effect.requestEdidChecksum ? undefined : effect.requestTraining;
-      request = { link, sinceUs: timeUs, isAccepted: false, isDone: false };
+      request = { link, sinceUs: timeUs, wasLinkUp: scene.link === "trained", isAccepted: false, isDone: false };
     },
     pulse(kind) {
       // The request's own pulse was lost in a longer one.
@@ -81,7 +83,8 @@ function watch(context: RuleContext): Handlers {
     },
     read(read) {
       // Until the source has seen the interrupt, the fault is `interrupt-ignored`.
-      if (request && servesInterrupt(read) && !scene.training.current) deadline.arm(REACTION_US);
+      const readsVector = read.names(DPCD.DEVICE_SERVICE_IRQ_VECTOR) || read.names(DPCD.DEVICE_SERVICE_IRQ_VECTOR_ESI0);
+      if (request && (readsVector || (request.wasLinkUp && servesInterrupt(read)))) deadline.arm(REACTION_US);
     },
     write(write) {
       if (!request || scene.misledUs >= request.sinceUs) return close();

@@ -79,7 +79,7 @@ interface OpenRequest {
   defers: number;
   firstUs: number;
   lastUs: number;
-  /** A source may take a NACK or a short reply as final. */
+  /** A source may take a NACK or a short reply as final, and silence from a panel that is not up. */
   needsRetry: boolean;
   /** It is meant to wake a panel that has not answered since it went to D3. */
   isWaking: boolean;
@@ -145,6 +145,11 @@ function watch(context: RuleContext): Handlers {
     opened = [];
   }
 
+  /** A source may drop whatever it was doing for a panel that seems to have gone. */
+  function excuse(): void {
+    for (const open of opened) open.needsRetry = false;
+  }
+
   function finish(): void {
     // A source that has tried a later request in full knows how to retry, and has found the panel dead.
     const lastInFull = opened.findLastIndex(({ tries }) => tries >= DEFER_TRIES);
@@ -160,7 +165,7 @@ function watch(context: RuleContext): Handlers {
 
   function noteFailure(transaction: Transaction, kind: RequestKind): void {
     const { address, length, answer, event } = transaction;
-    const isWaking = scene.power === "D3" && answer === "silence";
+    const isWaking = scene.power === "D3" && answer === "silence" && !scene.wasUnplugged;
     if (isWaking) wakeStartUs ??= event.startUs;
     let open = opened.find((other) => repeats(transaction, other));
     if (!open) {
@@ -183,9 +188,9 @@ function watch(context: RuleContext): Handlers {
     }
     open.length = Math.max(open.length, length);
     open.lastUs = event.endUs;
-    open.needsRetry = isRetryable(transaction);
+    open.needsRetry = isRetryable(transaction) && scene.isRunning;
     if (answer.endsWith("defer")) open.defers++;
-    if (++open.tries === MAX_TRIES) {
+    if (++open.tries === MAX_TRIES && scene.isRunning) {
       report(
         rules.unbounded,
         `${nameOf(open)} failed ${MAX_TRIES} times in a row`,
@@ -209,7 +214,7 @@ function watch(context: RuleContext): Handlers {
       scene.isFollowingRetries = true;
       if (transaction.answer === "silence" && start.clock !== "real") unanswered = { sentUs: timeUs, endUs };
       const onlyCloses = transaction.length === 0 && !keepsI2cOpen(request);
-      if (scene.isRunning && !onlyCloses) noteFailure(transaction, kind);
+      if (!onlyCloses) noteFailure(transaction, kind);
     },
     followUp(transaction) {
       const waitedUs = unanswered && Math.max(unanswered.endUs, transaction.event.startUs) - unanswered.sentUs;
@@ -232,11 +237,10 @@ function watch(context: RuleContext): Handlers {
     },
     power({ state }) {
       if (state !== "D0") wakeStartUs = undefined;
-      if (state === "unplugged") forget();
+      if (state === "unplugged") excuse();
     },
     pulse(kind) {
-      // A source may drop whatever it was doing for a panel that seems to have gone.
-      if (kind === "replug") forget();
+      if (kind === "replug") excuse();
     },
     finish,
   };

@@ -76,6 +76,7 @@ function watch(context: RuleContext): Handlers {
   /** When a short pulse last came that gave no cause to retrain. */
   let idlePulseUs: number | undefined;
   let hasCause = false;
+  let replugUs = Number.NEGATIVE_INFINITY;
 
   const service = new Deadline(context, () =>
     report(rules.ignored, "the source did not read the status after an interrupt", "it must begin within 100 ms"),
@@ -151,7 +152,9 @@ function watch(context: RuleContext): Handlers {
       if (hasCause) idlePulseUs = undefined;
     },
     pulse(kind) {
-      idlePulseUs = kind !== "replug" && isUp && scene.link === "trained" && !hasCause ? clock.nowUs : undefined;
+      if (kind === "replug") replugUs = clock.nowUs;
+      const isIdle = isUp && scene.link === "trained" && !hasCause && clock.nowUs - replugUs > REACTION_US;
+      idlePulseUs = isIdle ? clock.nowUs : undefined;
       if (!isUp) return;
       const busyUs = Math.max(0, busyUntilUs - clock.nowUs);
       if (kind === "interrupt" && isUnserved) service.arm(busyUs + SERVICE_US);

@@ -156,7 +156,7 @@ function watch(context: RuleContext): Handlers {
       if (attempt.hasStart && attempt.pattern > 0) judgeSettings(attempt);
     },
     onStatus() {
-      if (scene.power === "D3" && !scene.hasDoubtfulWrite)
+      if (scene.power === "D3" && !scene.hasDoubtfulWrite && !scene.wasUnplugged)
         report(rules.asleep, "the source trained a panel in D3", "SET_POWER must be D0 first");
     },
     link({ state, lanes }) {

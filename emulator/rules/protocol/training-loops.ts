@@ -1,4 +1,3 @@
-import { HEADER_BYTES, wireTimeUs } from "../../aux-channel.ts";
 import { DPCD } from "../../dpcd/registers.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
 import { isLaneDone, type TrainingRound } from "../training-attempts.ts";
@@ -43,8 +42,6 @@ const MAX_CLOCK_ROUNDS = 11;
 const MAX_CLOCK_ROUNDS_BEFORE_1_4 = 100;
 const MAX_EQUALIZATION_TRIES = 7;
 const MAX_FAILED_ATTEMPTS = 500;
-/** The least that a status read takes on the wire. */
-const STATUS_READ_US = wireTimeUs(HEADER_BYTES) + wireTimeUs(2);
 /** Reads in quick succession are one try, up to this many. */
 const MAX_READS_IN_A_TRY = 100;
 const DPCD_1_4 = 0x14;
@@ -72,7 +69,8 @@ function watch(context: RuleContext): Handlers {
   let rounds = 0;
   let tries = 0;
   let triesAtLevel = 0;
-  let tryUs = 0;
+  let pauses = 0;
+  let lastRead = { timeUs: 0, idleUs: 0 };
   let failedAttempts = 0;
 
   function beginPhase(): void {
@@ -81,6 +79,18 @@ function watch(context: RuleContext): Handlers {
     rounds = 0;
     tries = 0;
     triesAtLevel = 0;
+  }
+
+  /** A source need not write a level again to try it again. An extra read is no try, nor is one look ahead. */
+  function isPolled({ pattern, reads, endUs }: TrainingRound): boolean {
+    const hasPaused =
+      hasTrueTimes &&
+      scene.troubleUs < lastRead.timeUs &&
+      scene.idleUs - lastRead.idleUs >= statusWaitUs(context, pattern);
+    lastRead = { timeUs: endUs, idleUs: scene.idleUs };
+    if (reads === 1) pauses = 0;
+    else if (hasPaused) pauses++;
+    return (hasPaused && pauses > 1) || reads > MAX_READS_IN_A_TRY;
   }
 
   function beginRound(round: TrainingRound): void {
@@ -117,15 +127,9 @@ function watch(context: RuleContext): Handlers {
     onPattern: beginPhase,
     onStatus(round) {
       const isNewRound = round.reads === 1;
+      const isRetry = isPolled(round);
       if (isNewRound) beginRound(round);
-      // A source need not write a level again to try it again, but an extra read is no try.
-      const hasWaited =
-        hasTrueTimes &&
-        scene.troubleUs < tryUs &&
-        round.endUs - tryUs >= statusWaitUs(context, round.pattern) + STATUS_READ_US;
-      const isPolled = round.reads > 2 && (hasWaited || round.reads > MAX_READS_IN_A_TRY);
-      if (!isNewRound && (!isPolled || round.passed !== false)) return;
-      tryUs = round.endUs;
+      else if (!isRetry || round.passed !== false) return;
       tries++;
       triesAtLevel++;
       if (round.pattern === 1) judgeClockRecovery(isNewRound);

@@ -128,6 +128,8 @@ function watch(context: RuleContext): Handlers {
       previous = round;
       // In an excerpt, the first round's write may lie before the first line.
       if ((!attempt.hasStart && attempt.roundCount === 1) || round.pattern < 0) return;
+      // The read that was meant to decide may have failed.
+      if (scene.troubleUs > round.endUs) return;
       const waitedUs = readStartUs - changedUs;
       const neededUs = statusWaitUs(context, round.pattern);
       if (Math.round(waitedUs) >= neededUs) return;
