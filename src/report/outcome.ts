@@ -45,7 +45,7 @@ function linkOutcome({ events }: Run): Statement {
     }
     return { tone: "good", words: `The link trained${link}${failed > 0 ? `; ${failed} of ${all} failed` : ""}.` };
   }
-  if (attempts.length === 0) return { tone: "plain", words: "There is no link training." };
+  if (attempts.length === 0) return { tone: "plain", words: "No link training is seen." };
   if (failed === 0) return { tone: "plain", words: `No trained link is seen, in ${all} at training.` };
   return { tone: "bad", words: `The link did not train, in ${all}.` };
 }

@@ -13,7 +13,7 @@ export async function readRun(recording: Recording, waive: readonly string[]): P
   const { name, kind, hasTimes, edids } = recording;
   if (kind === "dump") {
     throw new InputError(
-      `${name}: this shows registers or an EDID, but no AUX transfers to draw; \`decode\` explains it`,
+      `${name}: this shows registers or an EDID, but no AUX transfers to draw. \`decode\` explains it; a kernel logs its transfers with drm.debug=0x104`,
     );
   }
   const refuse = (limit: number, what: string): never => {

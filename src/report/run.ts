@@ -29,6 +29,14 @@ export interface RunOptions {
   findings?: readonly Finding[];
 }
 
+interface FindingContext {
+  /** How many events come before it. Its time would not tell, as several things may happen at one moment. */
+  position: number;
+  /** The step of the power sequence that it is about. */
+  interval?: Interval;
+}
+
+const MAX_RECORDED_FINDINGS = 1000;
 const PANEL_EVENTS = new Set(["power", "hpd", "link", "picture", "light", "self-refresh", "fault", "finding"]);
 
 const keyOf = ({ rule, timeUs, seen }: Finding): string => `${rule} ${timeUs} ${seen}`;
@@ -41,47 +49,50 @@ function causeOf(events: readonly SinkEvent[], index: number): number {
   return index;
 }
 
-/** The step of the power sequence that a finding is about. */
-function brokenInterval({ allowed, timeUs }: Finding, intervals: readonly Interval[]): Interval | undefined {
-  return intervals.findLast(
-    ({ limit, startUs, isWithinLimit }) =>
-      !isWithinLimit && startUs <= timeUs && allowed.startsWith(`${limit.name} allows`),
-  );
-}
-
 /** `stream` begins with its start event. */
 export function judgeRun(stream: readonly LinedEvent[], options: RunOptions = {}): Run {
   const events: LinedEvent[] = stream.filter(({ type }) => type !== "finding");
   const intervals: Interval[] = [];
-  /** How many events come before each finding. Times alone would not tell, as a log may give many lines one time. */
-  const positions = new Map<string, number>();
+  const contexts = new Map<string, FindingContext>();
   let observed = 0;
+  let broken: { interval: Interval; observed: number } | undefined;
   const judge = new Judge({
     waive: options.waive,
-    onInterval: (interval) => intervals.push(interval),
+    onInterval: (interval) => {
+      intervals.push(interval);
+      if (!interval.isWithinLimit) broken = { interval, observed };
+    },
     onFinding: (finding) => {
       const isDeadline = finding.timeUs < (events[observed]?.timeUs ?? 0);
-      positions.set(keyOf(finding), isDeadline ? observed : observed + 1);
+      const interval = broken?.observed === observed ? broken.interval : undefined;
+      contexts.set(keyOf(finding), {
+        position: isDeadline ? observed : observed + 1,
+        interval: interval && finding.allowed.startsWith(`${interval.limit.name} `) ? interval : undefined,
+      });
     },
   });
   for (; observed < events.length; observed++) judge.observe(events[observed] as SinkEvent);
 
-  // A trace may hold findings that no rule of this version makes.
+  // A trace may hold findings that the judge cannot make again: the suite's own, or a later version's.
   const recorded = stream
     .flatMap((event) => (event.type === "finding" ? [{ ...event.finding, timeUs: event.timeUs }] : []))
-    .filter(({ rule }) => !ALL_RULES.some(({ id }) => id === rule));
+    .filter(({ rule }) => !ALL_RULES.some(({ id }) => id === rule))
+    .slice(0, MAX_RECORDED_FINDINGS);
   const positioned = (options.findings ?? [...judge.findings(), ...recorded])
-    .map((finding) => ({
+    .map((finding): FindingContext & { finding: Finding } => ({
       finding,
-      position: positions.get(keyOf(finding)) ?? countWhile(events, ({ timeUs }) => timeUs <= finding.timeUs),
+      ...(contexts.get(keyOf(finding)) ?? { position: countWhile(events, ({ timeUs }) => timeUs <= finding.timeUs) }),
     }))
     .sort((a, b) => a.position - b.position || a.finding.timeUs - b.finding.timeUs);
 
-  const findings = positioned.map(({ finding, position }, earlier) => {
+  const findings = positioned.map(({ finding, position, interval }, earlier) => {
     const { timeUs } = finding;
     events.splice(position + earlier, 0, { type: "finding", timeUs, finding });
-    const broken = brokenInterval(finding, intervals);
-    const place: Place = { index: causeOf(events, position + earlier), startUs: broken?.startUs, endUs: broken?.endUs };
+    const place: Place = {
+      index: causeOf(events, position + earlier),
+      startUs: interval?.startUs,
+      endUs: interval?.endUs,
+    };
     return { finding, place };
   });
   findings.sort((a, b) => a.finding.severity.localeCompare(b.finding.severity));

@@ -1,9 +1,10 @@
 import { stripVTControlCharacters } from "node:util";
 import type { Finding, SinkEvent } from "../../emulator/events.ts";
+import { OUTCOME_RULES } from "../suite/outcome-rules.ts";
 import { pageDocument } from "./document.ts";
 import { type Content, type Html, html } from "./html.ts";
 import { findingsTally } from "./outcome.ts";
-import { formatCount, formatTime, signed } from "./parts.ts";
+import { counted, formatCount, formatTime, signed } from "./parts.ts";
 import { judgeRun } from "./run.ts";
 import { factList, findingItem, runView } from "./run-view.ts";
 
@@ -11,7 +12,7 @@ export interface SuitePageCase {
   id: string;
   title: string;
   verdict: "pass" | "fail" | "skip";
-  /** Why it failed, or was skipped. */
+  /** Why it was skipped, or failed. Without it, a failure shows its first error. */
   reason?: string;
   findings: readonly Finding[];
   /** The command line that runs this case alone. */
@@ -30,6 +31,7 @@ export interface SuitePageInput {
 }
 
 const MAX_OUTPUT_CHARACTERS = 100_000;
+const MAX_LINKED_CASES = 4;
 
 const VERDICTS = {
   fail: { tone: "bad", title: "Failed" },
@@ -49,7 +51,11 @@ function caseBody({ verdict, findings, repeat, output = "", events = [] }: Suite
   const isFailed = verdict === "fail";
   const head = [
     repeat !== undefined && factList([["Repeat with", html`<code class="command">${repeat}</code>`]]),
-    isFailed && outputView(output, findings.length === 0),
+    isFailed &&
+      outputView(
+        output,
+        findings.some(({ rule }) => rule === OUTCOME_RULES.crashed.id),
+      ),
   ];
   if (!isFailed || events[0]?.type !== "start") {
     const items = findings.map((finding) => findingItem(finding, `at ${formatTime(finding.timeUs, "trace")}`));
@@ -59,13 +65,37 @@ function caseBody({ verdict, findings, repeat, output = "", events = [] }: Suite
 }
 
 function caseView(one: SuitePageCase, isOpen: boolean): Html {
-  const { id, title, verdict, reason, findings } = one;
+  const { id, title, verdict, findings } = one;
+  const error = findings.find(({ severity }) => severity === "error");
+  const reason = one.reason ?? (error && `${error.rule}: ${error.seen}`);
   const tally = findings.length > 0 && findingsTally(findings);
   return html`<details class="case ${verdict}" id="${id}" ${isOpen && "open"}>
 <summary>${signed(VERDICTS[verdict].tone, verdict)} <code>${id}</code> ${title}
-${tally && verdict !== "fail" && signed(tally.tone, tally.words)}${reason && html`<span class="reason">${reason}</span>`}</summary>
+${tally && signed(tally.tone, tally.words)}${reason && html`<span class="reason">${reason}</span>`}</summary>
 ${caseBody(one)}
 </details>`;
+}
+
+/** One bug fails many cases, so this is the shorter list to work through. */
+function errorsByRule(cases: readonly SuitePageCase[]): Content {
+  const idsByRule = new Map<string, Set<string>>();
+  for (const { id, findings } of cases) {
+    for (const { rule, severity } of findings) {
+      if (severity === "error") idsByRule.set(rule, (idsByRule.get(rule) ?? new Set<string>()).add(id));
+    }
+  }
+  const rows = [...idsByRule]
+    .sort((a, b) => b[1].size - a[1].size)
+    .map(([rule, ids]) => {
+      const links = [...ids]
+        .slice(0, MAX_LINKED_CASES)
+        .map((id, i) => html`${i > 0 && ", "}<a href="#${id}">${id}</a>`);
+      const more = ids.size > links.length && ` and ${ids.size - links.length} more`;
+      return html`<dt><code>${rule}</code></dt><dd>${counted(ids.size, "case")}: ${links}${more}</dd>`;
+    });
+  return (
+    rows.length > 0 && html`<section><h2 class="title">Errors, by rule</h2><dl class="by-rule">${rows}</dl></section>`
+  );
 }
 
 /** The verdicts of `test` as one page, failures first. Each failure opens on the view that `report` gives. */
@@ -89,6 +119,7 @@ ${factList([
   ["Panel", panel],
   ["Source", html`<code class="command">${command}</code>`],
 ])}
+${failed > 1 && errorsByRule(cases)}
 ${groups}`,
   );
 }

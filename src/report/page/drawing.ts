@@ -15,7 +15,7 @@ const PADDING_PX = 5;
 /** Labels are in a monospaced font of 11 px. */
 const CHARACTER_PX = 6.7;
 /** How far a limit with no maximum is drawn past what was measured. */
-const OPEN_LIMIT_PX = 16;
+const OPEN_LIMIT_PX = 32;
 
 export interface Scale extends Stretch {
   widthPx: number;

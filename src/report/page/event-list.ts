@@ -8,7 +8,7 @@ import { eventDetails, isTrouble, rowCells, searchText } from "./event-words.ts"
 const ROW_PX = 24;
 const SPARE_ROWS = 8;
 /** How many rows stay in sight above one that is jumped to. */
-const CONTEXT_ROWS = 2;
+const CONTEXT_ROWS = 3;
 
 const SUBSETS: [label: string, test: (event: PageEvent) => boolean][] = [
   ["All events", () => true],
@@ -107,6 +107,7 @@ export class EventList {
     this.select(index);
     box.scrollTop = clamp(box.scrollTop, (row + 1) * ROW_PX - box.clientHeight, row * ROW_PX);
     this.draw();
+    this.focus();
     this.onPick(index);
   }
 

@@ -63,7 +63,7 @@ ${buttons.map(([label, key], i) => html`<button type="button" data-button="${i}"
 <output class="muted"></output></div>
 <div class="frame"><div class="plot" tabindex="0" role="application" aria-label="Timeline"></div><div class="overview" aria-hidden="true"></div></div>
 <p class="hint">Click a burst to open it. Drag, or press ← and →, to move; Ctrl and the wheel zoom.
-${intervals.length > 0 && "In the datasheet's intervals, the box is what was measured, and the line under it is where it may end."}</p>`,
+${intervals.length > 0 && "An interval's box is what was measured; the line under it is where it may end."}</p>`,
     );
     this.plot = find(section, ".plot");
     section.addEventListener("click", (event) => buttons[Number(dataAt(event, "button"))]?.[2]());
