@@ -40,10 +40,12 @@ export class PseudoTerminal {
     // A terminal starts with echo on, which would send the board its own frames.
     execFileSync("stty", ["raw", "-echo"], { stdio: [this.pair.slave, "ignore", "inherit"] });
     try {
-      // A board that was killed leaves its link behind, to a terminal that is gone or has just become ours.
+      // A board that is killed leaves its link behind, and the next terminal to be opened gets this one's name.
+      // Linux has a name that ends with this process, so that a waiting bridge never opens a stranger's terminal.
+      const target = process.platform === "linux" ? `/proc/${process.pid}/fd/${this.pair.slave}` : this.pair.pty;
       const isLink = lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink();
-      if (isLink && (!existsSync(link) || readlinkSync(link) === this.pair.pty)) rmSync(link);
-      symlinkSync(this.pair.pty, link);
+      if (isLink && (!existsSync(link) || readlinkSync(link) === target)) rmSync(link);
+      symlinkSync(target, link);
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       const causes: Record<string, string> = {

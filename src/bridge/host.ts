@@ -93,17 +93,18 @@ export class BridgeHost {
   /** The port has closed. The session goes on if it opens again, and the board has kept its power. */
   losePort(): void {
     this.isPortLost = true;
+    this.followHeld();
     if (this.isEnding) this.end();
   }
 
   /** The board goes on as the panel. */
   end(): void {
-    if (this.state === "ended") return;
-    if (this.state === "running") this.leave("the bridge ended before the board had reported everything");
+    this.leave("the bridge ended before the board had reported everything");
     this.finish();
   }
 
   private finish(): void {
+    if (this.state === "ended") return;
     this.state = "ended";
     this.tellDamage(0);
     this.follower.end();
@@ -124,17 +125,28 @@ export class BridgeHost {
     else this.load((this.session.id + 1) % SESSION_IDS);
   }
 
-  /** Follows the session as far as it is known. Returns how the board and the model differ, if they do. */
-  private followHeld(): string | undefined {
-    for (const message of this.holdBack.flush()) {
+  private follow(messages: readonly BoardMessage[]): void {
+    for (const message of messages) {
+      if (this.state !== "running") return;
       const difference = this.follower.follow(message);
-      if (difference) return difference;
+      if (difference) {
+        this.follower.gap(0, difference);
+        this.reload(`${difference}, which is a fault in edp-sink or in the firmware`);
+      } else if (message.type === "caughtUp") {
+        this.finish();
+      }
     }
-    return undefined;
   }
 
+  /** For when no more may come. */
+  private followHeld(): void {
+    if (this.state === "running") this.follow(this.holdBack.flush());
+  }
+
+  /** Follows the session as far as it is known, and marks what is missing after that. */
   private leave(reason: string, dropped = 0): void {
-    if (this.state === "running") this.follower.gap(dropped, this.followHeld() ?? reason);
+    this.followHeld();
+    if (this.state === "running") this.follower.gap(dropped, reason);
   }
 
   private take(news: SessionNews, nowMs: number): void {
@@ -196,22 +208,14 @@ export class BridgeHost {
       }
       this.options.onNotice(`${reason}; none of them changed the panel`);
     }
-    for (const message of this.holdBack.add(event)) {
-      const difference = this.follower.follow(message);
-      if (difference) {
-        this.follower.gap(0, difference);
-        this.reload(`${difference}, which is a fault in edp-sink or in the firmware`);
-      } else if (message.type === "caughtUp") {
-        this.finish();
-      }
-      if (this.state !== "running") return;
-    }
+    this.follow(this.holdBack.add(event));
   }
 
   private noteSilence(): void {
     const { portName, onNotice } = this.options;
     if (!this.hasBeenWelcomed) throw new InputError(`${portName}: ${this.whyNoBoard()}`);
     onNotice("the board has stopped answering; check its power and the serial wires");
+    this.followHeld();
     if (this.isEnding) this.end();
   }
 

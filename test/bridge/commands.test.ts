@@ -59,6 +59,10 @@ test("a killed bridge, and a board that vanishes and comes back, are survived", 
   await expect(startBridge(paths)).rejects.toThrow(/ended with 2.*another program is using this port/);
 
   await board.stop("SIGKILL");
+  // The link that is left behind must not lead to whichever terminal is opened next.
+  const stranger = new PseudoTerminal(`${paths.link}-stranger`);
+  onTestFinished(() => stranger.close());
+  expect(existsSync(paths.link)).toBe(false);
   await eventually(() => expect(bridge.output.stderr).toMatch(/is gone; waiting for the cable/));
   await startBoard(paths);
   await eventually(() => expect(bridge.output.stderr).toMatch(/is back\n.*the board was reset.*\n.*running again/));

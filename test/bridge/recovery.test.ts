@@ -47,10 +47,7 @@ test.each(Object.keys(DAMAGE))("with one serial byte in 100 %s, both sides end i
 
 test("frames that come twice are applied once", () => {
   const rig = new Rig();
-  // Whole frames only, so that each copy is a good one.
-  rig.line = (bytes) => {
-    return bytes.length % 32 === 0 && Buffer.isBuffer(bytes) ? Buffer.concat([bytes, bytes]) : bytes;
-  };
+  rig.line = (bytes, isToBoard) => (isToBoard ? Buffer.concat([bytes, bytes]) : bytes);
   rig.powered().port.aux(WRITE);
   expect(rig.end()).toEqual([]);
   expect([rig.ofType("aux").length, rig.ofType("gap").length]).toEqual([1, 0]);

@@ -24,7 +24,7 @@ export class Rig {
   events;
   notices;
   /** What the serial line does to the bytes on it, in either direction. */
-  line = (bytes) => bytes;
+  line = (bytes, _isToBoard) => bytes;
 
   constructor(
     private readonly options = {},
@@ -68,7 +68,7 @@ export class Rig {
   private carry() {
     const { board, host } = this;
     const nowMs = board.nowUs / 1000;
-    host.receive(this.line(board.serial.read()), nowMs);
-    board.serial.write(this.line(host.transmit(nowMs)));
+    host.receive(this.line(board.serial.read(), false), nowMs);
+    board.serial.write(this.line(host.transmit(nowMs), true));
   }
 }

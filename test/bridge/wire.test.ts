@@ -26,7 +26,8 @@ function delaysUnderLoad(rig, count) {
       board.idlesHigh = chance.below(2) === 0;
       const halfBitNs = chance.pick([400, 400, 450, 500, 550, 600, 600]);
       const wave = encodeManchester(request, halfBitNs, chance.pick([18, 26, 32]));
-      const jittered = wave.map(({ high, ns }) => ({ high, ns: ns + chance.below(21) - 10 }));
+      // A receiver must take 5 % of jitter.
+      const jittered = wave.map(({ high, ns }) => ({ high, ns: ns * (0.95 + chance.below(11) / 100) }));
       heard.push({ request, reply: board.transact(jittered, 400) });
       port.wait(1 + chance.below(10));
     }

@@ -179,6 +179,26 @@ describe("a queue that overflows", () => {
     expect(notices).toEqual([expect.stringMatching(/had to drop \d+ events.*none of them changed the panel/)]);
   });
 
+  test.each([
+    ["is not blamed for the reads that were dropped", "90020005", 3000, []],
+    ["is blamed where nothing was dropped and it did not read", "90000005", 1000, ["interrupt-ignored"]],
+  ])("a source that is interrupted %s", async (_, read, interruptAt, expected) => {
+    const core = new NativeCore(harness);
+    const faults = [{ when: { after: "trained", atUs: 300 * interruptAt }, do: { hpdLowUs: 750 } }];
+    const { host, events } = watchedHost({
+      profile: DEFAULT_PANEL,
+      scenario: { version: 1, name: "interrupt", faults },
+    });
+    await core.talkTo(host);
+    await core.ask("pins 1");
+    const training = ["9000000f", "800100010a82", "80010202210000", "90020205", "8001020022", "90020205", "8001020000"];
+    await core.batch(training.map((hex, i) => [300_000 + 1000 * i, `aux ${hex}`]));
+    await core.batch(Array.from({ length: interruptAt + 1000 }, (_, i) => [307_000 + 300 * i, `aux ${read}`]));
+    for (let turn = 0; turn < 2; turn++) await core.talkTo(host, 300_000);
+    expect(events.some(({ type }) => type === "gap")).toBe(expected.length === 0);
+    expect(events.flatMap(({ finding }) => finding?.rule ?? [])).toEqual(expected);
+  });
+
   test("counts the writes that it drops, and the host loads the panel again", async () => {
     const { after, notices } = await flood(`8003100f${"11".repeat(16)}`, 5000);
     expect(after).toBe("20 000000");
