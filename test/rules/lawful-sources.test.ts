@@ -85,6 +85,16 @@ test.each([
   ["signals frame capture for a short blank", { ...SHORT_BLANK, capturesFrame: true }, SITUATIONS.longSetup],
   ["tries a one-byte I2C request seven times", { deferTries: 7 }, refusing("defer", 7, { request: "i2c-write" })],
   ["polls AUX and then finds only DEFER", { pollsAux: true }, refusing("defer", 1000)],
+  [
+    "drops a request after a replug",
+    { silenceTries: 1 },
+    {
+      faults: [
+        ...SITUATIONS.longPulse.faults,
+        ...refusing("silence", 1, { after: "video", address: "MAX_LINK_RATE" }).faults,
+      ],
+    },
+  ],
   ["takes an I2C NACK as final", {}, refusing("i2c-nack", 100)],
   [
     "gives up on a panel that has fallen silent",

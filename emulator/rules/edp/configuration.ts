@@ -14,7 +14,7 @@ const rules = {
     id: "self-test-unsupported",
     severity: "warning",
     basis:
-      "Linux's drm_dp.h: DP_EDP_PANEL_SELF_TEST_AUX_ENABLE_CAP. We know no driver that uses it, so this is a warning",
+      "Linux's drm_dp.h: DP_EDP_PANEL_SELF_TEST_AUX_ENABLE_CAP. We have seen no driver use it, so this is a warning",
     needs: [],
     summary: "Start the self test over AUX only if EDP_GENERAL_CAP_1 advertises it.",
   },

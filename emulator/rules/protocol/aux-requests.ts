@@ -41,7 +41,7 @@ const rules = {
     needs: ["wire"],
     trustsPanel: true,
     summary:
-      "Retry at least three times after no reply or a malformed one. A throw-away read, a request that only closes I2C and a request before HPD are exempt. A read that the link then trained without is a warning.",
+      "Retry at least three times after no reply or a malformed one. Exempt are a throw-away read, a request that only closes I2C, and any while HPD is low or after a replug. A read that the link then trained without is a warning.",
   },
   defer: {
     id: "aux-defer-no-retry",
@@ -138,6 +138,9 @@ function watch(context: RuleContext): Handlers {
   let unanswered: { sentUs: number; endUs: number } | undefined;
   /** When the source began to wake a panel that is still silent. */
   let wakeStartUs: number | undefined;
+  /** Since VDD came on. A source may drop whatever it is doing when it learns of that, which may be much later. */
+  let hasSeemedGone = false;
+  let isHpdLow = false;
 
   function forget(): void {
     clock.cancel(alarm);
@@ -145,8 +148,8 @@ function watch(context: RuleContext): Handlers {
     opened = [];
   }
 
-  /** A source may drop whatever it was doing for a panel that seems to have gone. */
   function excuse(): void {
+    hasSeemedGone = true;
     for (const open of opened) open.needsRetry = false;
   }
 
@@ -188,7 +191,7 @@ function watch(context: RuleContext): Handlers {
     }
     open.length = Math.max(open.length, length);
     open.lastUs = event.endUs;
-    open.needsRetry = isRetryable(transaction) && scene.isRunning;
+    open.needsRetry = isRetryable(transaction) && scene.isRunning && !hasSeemedGone && !isHpdLow;
     if (answer.endsWith("defer")) open.defers++;
     if (++open.tries === MAX_TRIES && scene.isRunning) {
       report(
@@ -238,6 +241,10 @@ function watch(context: RuleContext): Handlers {
     power({ state }) {
       if (state !== "D0") wakeStartUs = undefined;
       if (state === "unplugged") excuse();
+      if (state === "off") hasSeemedGone = false;
+    },
+    hpd({ high }) {
+      isHpdLow = !high;
     },
     pulse(kind) {
       if (kind === "replug") excuse();
