@@ -38,6 +38,7 @@ function startError(program: string, { code, message }: NodeJS.ErrnoException): 
 }
 
 async function start([program = "", ...args]: readonly string[], socket: string): Promise<ChildProcess> {
+  if (program === "") throw new InputError("the source's command is empty");
   try {
     // In a session of its own, so that it can be ended with its children.
     const env = { ...process.env, EDP_SINK_SOCKET: socket };

@@ -1,7 +1,7 @@
 import type { SinkEvent } from "../../emulator/events.ts";
 
-/** In events of ordinary size. A sound source makes well under a thousand in a run. */
-const HEAD_WEIGHT = 3000;
+/** In events of ordinary size. Most runs have a few hundred. */
+const HEAD_WEIGHT = 1500;
 const TAIL_WEIGHT = 200;
 const ORDINARY_BYTES = 64;
 

@@ -41,7 +41,8 @@ export async function runSuite(
     for (const { id, title, modelledOn, index, trial } of queue) {
       const traceFile = traceFolder === undefined ? undefined : traceFileOf(traceFolder, id);
       const result = await runTrial(source, trial, { ...options, traceFile, signal });
-      results[index] = { id, title, modelledOn, ...result };
+      // Events are only ever shown beside a finding.
+      results[index] = { id, title, modelledOn, ...result, ...(result.findings.length === 0 && { events: [] }) };
       onResult?.(results[index], ++done);
     }
   }

@@ -95,12 +95,14 @@ export async function runTrial(source: Source, trial: Trial, options: TrialOptio
   const ending = await running.finally(() => {
     watchdog.stop();
     signal?.removeEventListener("abort", interrupt);
-    sink?.close();
   });
+  // What a source leaves undone by being cut short is no mistake of its own.
+  const findingsIfCut = "detail" in ending ? getSink().findings() : undefined;
+  getSink().close();
   signal?.throwIfAborted();
 
   seen.test = getSink().state().test;
-  const ruleFindings = getSink().findings();
+  const ruleFindings = findingsIfCut ?? getSink().findings();
   const isPicturePossible = (): boolean => builtInSourceSucceeds(trial);
   const judgement = judgeRun({ trial, model, hasVideo, waived, ending, seen, ruleFindings, isPicturePossible });
   return { ...judgement, events: log.events(), output: ending.output, durationMs: performance.now() - startMs };

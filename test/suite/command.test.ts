@@ -156,7 +156,7 @@ describe("edp-sink test", () => {
     [["--timeout", "0"], "seconds above 0"],
     [["--json", "absent/r.json"], "absent/r.json: no such file or folder"],
     [["--junit", "input"], "input: this is also an input"],
-    [["--trace", "input"], "--trace takes a folder"],
+    [["--trace", "input/traces"], "input/traces: no such file or folder"],
   ])("refuses %j before it starts anything", (flags, words) => {
     const cwd = scratchFolder();
     writeFileSync(join(cwd, "input"), "");

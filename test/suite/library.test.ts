@@ -89,6 +89,12 @@ describe("a function as the source", () => {
     expect([result.verdict, rulesOf(result)]).toEqual(["fail", [rule]]);
   });
 
+  test("that crashes is not also blamed for the retry that it never came to", async () => {
+    const crashes = (port) => port.aux(Uint8Array.of(0x90, 0, 0, 15)).missing();
+    const result = await runOne(crashes, "aux-defer-reads", { without: ["power"] });
+    expect(rulesOf(result)).toEqual(["source-crashed"]);
+  });
+
   test("cannot see what only a test can, nor use the panel afterwards", async () => {
     let kept = {};
     await runOne((port) => {

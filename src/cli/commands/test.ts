@@ -1,4 +1,4 @@
-import { accessSync, constants, mkdirSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, mkdirSync, type Stats, statSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
@@ -42,12 +42,14 @@ function parseShard(text: string): Shard {
   throw new InvalidArgumentError("Expected I/N with I from 1 to N, such as 1/4.");
 }
 
+const statsOf = (path: string): Stats | undefined => withFile(path, () => statSync(path, { throwIfNoEntry: false }));
+
 /** Before the run, so that its results are not lost, and without touching an older file. */
 function checkOutputs(options: Options, command: string[], cases: readonly SuiteCase[]): void {
   const inputs = [options.panel, options.scenario, ...command];
   const { json, junit, html, trace } = options;
   if (trace !== undefined) {
-    if (statSync(trace, { throwIfNoEntry: false })?.isFile())
+    if (statsOf(trace)?.isFile())
       throw new InputError(`${trace}: this is a file; --trace takes a folder, and writes one trace for each case`);
     withFile(trace, () => mkdirSync(trace, { recursive: true }));
     for (const { id } of cases) protectInputs(traceFileOf(trace, id), inputs);
@@ -57,7 +59,7 @@ function checkOutputs(options: Options, command: string[], cases: readonly Suite
     if (files.filter((other) => resolve(other) === resolve(file)).length > 1)
       throw new InputError(`${file}: two outputs have this name`);
     protectInputs(file, inputs);
-    const stats = withFile(file, () => statSync(file, { throwIfNoEntry: false }));
+    const stats = statsOf(file);
     if (stats?.isDirectory() || /(^|\/)$/.test(file)) throw new InputError(`${file}: this is a folder, not a file`);
     withFile(file, () => accessSync(stats ? file : dirname(file), constants.W_OK));
   }
