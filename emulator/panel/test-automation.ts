@@ -5,6 +5,10 @@ import { type Hpd, INTERRUPT_PULSE_US } from "./hpd.ts";
 import type { LinkReceiver } from "./link-receiver.ts";
 import type { Wiring } from "./wiring.ts";
 
+/** Linux's drm_dp_send_real_edid_checksum sets the checksum's bit without ACK. */
+const ACCEPTING_BITS = BITS.TEST_RESPONSE.ACK | BITS.TEST_RESPONSE.EDID_CHECKSUM_WRITE;
+export const ANSWER_BITS = ACCEPTING_BITS | BITS.TEST_RESPONSE.NAK;
+
 export interface TestState {
   request: "training" | "edid-checksum";
   /** `accepted` is an ACK whose training has yet to end. `wrong` is another link or checksum than the right one. */
@@ -38,10 +42,9 @@ export class TestAutomation {
   /** Follows TEST_RESPONSE. */
   followRegister(): void {
     const { registers } = this.wiring;
-    const { ACK, NAK } = BITS.TEST_RESPONSE;
-    if (this.state?.outcome !== "pending" || !registers.has(DPCD.TEST_RESPONSE, ACK | NAK)) return;
+    if (this.state?.outcome !== "pending" || !registers.has(DPCD.TEST_RESPONSE, ANSWER_BITS)) return;
     registers.set(DPCD.TEST_REQUEST, 0);
-    this.state.outcome = registers.has(DPCD.TEST_RESPONSE, ACK) ? "accepted" : "declined";
+    this.state.outcome = registers.has(DPCD.TEST_RESPONSE, ACCEPTING_BITS) ? "accepted" : "declined";
   }
 
   update(): void {

@@ -13,11 +13,14 @@ export interface Output extends Link {
 }
 
 const LOWEST_DEPTH = 6;
+const LOWEST_RATE_MBPS = 1620;
+const HIGHEST_RATE_MBPS = 8100;
 
 /** Every link that the panel advertises, in the usual order of fallback: lower the rate, then halve the lanes. */
 export function advertisedLinks({ capabilities }: PanelInfo): Link[] {
   // A panel with no valid rate gets the standard ones, and training finds out.
-  const ratesMbps = capabilities.ratesMbps.length > 0 ? capabilities.ratesMbps : STANDARD_RATES_MBPS;
+  const usable = capabilities.ratesMbps.filter((rate) => rate >= LOWEST_RATE_MBPS && rate <= HIGHEST_RATE_MBPS);
+  const ratesMbps = usable.length > 0 ? usable : STANDARD_RATES_MBPS;
   const links: Link[] = [];
   for (const lanes of LANE_COUNTS) {
     if (lanes <= capabilities.maxLanes) for (const rateMbps of ratesMbps) links.push({ rateMbps, lanes });

@@ -17,10 +17,11 @@ export class SelfRefresh {
     private readonly aux: AuxLink,
   ) {}
 
-  /** Returns false where the panel has none, or the mode's vertical blank is shorter than the panel's set-up time. */
+  /** Returns false where the panel has none, needs more set-up time than the vertical blank, or has no picture yet. */
   enable(capabilities: Capabilities, mode: VideoMode): boolean {
     const blankUs = ((mode.vTotal - mode.vActive - 2) * mode.hTotal * 1000) / mode.clockKhz;
     if (capabilities.selfRefresh === 0 || capabilities.selfRefreshSetupUs > blankUs) return false;
+    if ((this.aux.readByte(DPCD.SINK_STATUS) & BITS.SINK_STATUS.PORT_0_IN_SYNC) === 0) return false;
     const { ENABLE, CRC_VERIFICATION, ENABLE_PSR2, IRQ_HPD_WITH_CRC_ERRORS } = BITS.PSR_EN_CFG;
     const { ALPM_ENABLE, LOCK_ERROR_IRQ_HPD_ENABLE } = BITS.RECEIVER_ALPM_CONFIG;
     // Version 2 wakes the link by ALPM.

@@ -12,7 +12,7 @@ import {
 } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import type { SourcePort } from "../sink/port.ts";
-import { type AuxLink, attempt } from "./aux-link.ts";
+import type { AuxLink } from "./aux-link.ts";
 import type { Link } from "./link-choice.ts";
 
 const CLOCK_RECOVERY_TRIES = 10;
@@ -72,8 +72,9 @@ class Training {
       if (!this.recoverClock()) return "no-clock";
       return this.equalize(equalizationPattern) ? "trained" : "not-equalized";
     } finally {
-      attempt(() => this.aux.write(DPCD.TRAINING_PATTERN_SET, [patternByte(0)]));
+      // However it went. If even this write fails, the panel is still training, and the link is of no use.
       this.port.link({ pattern: 0 });
+      this.aux.write(DPCD.TRAINING_PATTERN_SET, [patternByte(0)]);
     }
   }
 

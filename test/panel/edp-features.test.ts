@@ -193,11 +193,12 @@ describe("test automation", () => {
   });
 
   test.each([
-    ["c1", "correct"],
-    ["c2", "wrong"],
-  ])("the checksum %s is %s", (checksum, outcome) => {
+    ["05 c1", "correct"],
+    ["04 c1", "correct"],
+    ["05 c2", "wrong"],
+  ])("the response and checksum %s are %s", (bytes, outcome) => {
     const { sink, write } = bench(HAN, { faults: [{ do: { requestEdidChecksum: true } }] });
-    write(0x260, `05 ${checksum}`);
+    write(0x260, bytes);
     expect(sink.state().test).toEqual({ request: "edid-checksum", outcome });
   });
 });

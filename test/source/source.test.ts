@@ -54,9 +54,18 @@ test("it lowers the depth where the link is too slow for the panel's own", () =>
 test.each([
   ["no link trains", { channel: [{ clockRecovery: "never" }] }],
   ["the EDID stays corrupt", { faults: [{ do: { corruptEdid: { offset: 20 } } }] }],
+  [
+    "training cannot be ended",
+    { lawful: false, faults: [({ data }) => (`${data}` === "0" ? { reply: "nack" } : undefined)] },
+  ],
   ["the panel never answers", { faults: [{ do: { reply: "silence" } }] }],
 ])("it gives up in good order when %s", (_, scenario) => {
   expect(bringUp(HAN, scenario)).toMatchObject({ hadPicture: false, findings: [], end: { power: "off" } });
+});
+
+test("it passes over a rate that no transmitter has", () => {
+  const dpcd = [{ address: "SUPPORTED_LINK_RATES", bytes: "01 00 78 69 ff ff" }];
+  expect(bringUp("B133ZAN02.2", { dpcd }).state).toMatchObject({ rateMbps: 5400, display: "video" });
 });
 
 test("it sets the brightness over AUX where there is no PWM pin", () => {

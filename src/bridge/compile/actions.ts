@@ -1,8 +1,10 @@
 // What faults, self refresh and test automation do to a panel, as actions for the board. It follows `Panel.play`.
+
 import { LANE, RATE_CODE_MBPS } from "../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD, PSR_STATE } from "../../../emulator/dpcd/registers.ts";
 import { INTERRUPT_PULSE_US } from "../../../emulator/panel/hpd.ts";
 import { SELF_REFRESH_ERROR_BITS } from "../../../emulator/panel/self-refresh.ts";
+import { ANSWER_BITS } from "../../../emulator/panel/test-automation.ts";
 import { spanBytes } from "../../../emulator/profile/compose.ts";
 import type { PanelModel } from "../../../emulator/profile/model.ts";
 import type { ChannelEntry } from "../../../emulator/profile/schema.ts";
@@ -99,9 +101,10 @@ export class ActionList {
   /** A response takes the pending test request away. */
   addTestResponseHook(): number {
     const { testPending } = this.slots;
-    const { ACK, NAK } = BITS.TEST_RESPONSE;
     const answered = [setSlot(testPending, 0), this.set(DPCD.TEST_REQUEST, 0)];
-    return this.add(branch(slotHas(testPending, 1), branch(this.has(DPCD.TEST_RESPONSE, ACK | NAK, 0), [], answered)));
+    return this.add(
+      branch(slotHas(testPending, 1), branch(this.has(DPCD.TEST_RESPONSE, ANSWER_BITS, 0), [], answered)),
+    );
   }
 
   private add(actions: Action[]): number {
