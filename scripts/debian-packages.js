@@ -7,6 +7,8 @@ export const DEBIAN_PACKAGES = {
   git: "git",
   python3: "python3",
   "xz-utils": "xz",
+  xxd: "xxd",
+  bsdextrautils: "hexdump",
   "edid-decode": "edid-decode",
   "linux-source-6.1": "/usr/src/linux-source-6.1.tar.xz",
   "gcc-arm-none-eabi": "arm-none-eabi-gcc",

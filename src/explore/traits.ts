@@ -61,7 +61,12 @@ const CAPABILITIES = [
       const known = STANDARD_RATES_MBPS.filter((_, i, all) =>
         all.slice(0, i + 1).every((rate) => rateTableMbps.includes(rate)),
       );
-      return { ...link, rateTableMbps, maxRateMbps: isTableAlone ? 0 : (known.at(-1) ?? 0) };
+      return {
+        ...link,
+        revision: link.revision === 1.1 ? 1.2 : link.revision,
+        rateTableMbps,
+        maxRateMbps: isTableAlone ? 0 : (known.at(-1) ?? 0),
+      };
     }),
     "link",
   ),
