@@ -37,8 +37,11 @@ export function messagesOf(events: readonly SinkEvent[]): Message[] {
     messages.push({ from, startUs, bytes, isDelayed });
     freeUs = startUs + wireTimeUs(bytes.length);
   };
-  for (const { startUs, endUs, request, reply } of events.filter((event): event is AuxEvent => event.type === "aux")) {
-    send("source", startUs, request);
+  for (const { timeUs, startUs, endUs, request, reply } of events.filter(
+    (event): event is AuxEvent => event.type === "aux",
+  )) {
+    // A board measures where a request ends, but not how long its preamble was.
+    send("source", startUs < timeUs ? Math.max(timeUs - wireTimeUs(request.length), 0) : startUs, request);
     if (reply) send("panel", endUs - wireTimeUs(reply.length), reply);
   }
   return messages;

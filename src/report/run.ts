@@ -76,7 +76,7 @@ export function judgeRun(stream: readonly LinedEvent[], options: RunOptions = {}
   // A trace may hold findings that the judge cannot make again: the suite's own, or a later version's.
   const recorded = stream
     .flatMap((event) => (event.type === "finding" ? [{ ...event.finding, timeUs: event.timeUs }] : []))
-    .filter(({ rule }) => !ALL_RULES.some(({ id }) => id === rule))
+    .filter(({ rule }) => !ALL_RULES.some(({ id }) => id === rule) && !options.waive?.includes(rule))
     .slice(0, MAX_RECORDED_FINDINGS);
   const positioned = (options.findings ?? [...judge.findings(), ...recorded])
     .map((finding): FindingContext & { finding: Finding } => ({

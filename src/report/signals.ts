@@ -61,6 +61,9 @@ export interface Signal extends SignalKind {
   changes: Change[];
 }
 
+/** Signals are shown in the order in which they come up, and AUX follows these. */
+export const comesBeforeAux = ({ name }: Signal): boolean => name === "vdd" || name === "hpd";
+
 const LINK_WORDS = {
   idle: "idle",
   "clock-recovery": "clock recovery",

@@ -6,14 +6,14 @@ import { HALF_BIT_US, halfBits, type Message, messagesOf } from "./aux-waveform.
 import { factsOf } from "./outcome.ts";
 import { counted, placeWords } from "./parts.ts";
 import type { Run } from "./run.ts";
-import { signalsOf, UNKNOWN } from "./signals.ts";
+import { comesBeforeAux, type Signal, signalsOf, UNKNOWN } from "./signals.ts";
 
 const TICKS_PER_US = 10;
 const FINDING_PULSE_US = 10;
 const PIECE_CHARACTERS = 1 << 16;
-/** GTKWave's reader takes a comment only up to a length. */
+/** Users' text may have any length, and a reader may hold a comment in a fixed buffer. */
 const MAX_COMMENT_CHARACTERS = 400;
-const AUX_WIRES = ["aux", "aux_source_sends", "aux_panel_sends"];
+const IDLE_AUX = { aux: "z", aux_source_sends: "0", aux_panel_sends: "0" };
 
 /** `value` is 0, 1, x for unknown, or z for a wire that nobody drives. */
 type Edge = [tick: number, wire: string, value: string];
@@ -25,69 +25,71 @@ function comment(text: string): string {
   return `$comment ${printable(text.slice(0, MAX_COMMENT_CHARACTERS)).replaceAll("$", "\\x24")} $end`;
 }
 
-/** The edges of all but AUX, in order of time. */
-function slowEdges({ events, start }: Run): Edge[] {
-  const edges = signalsOf(events).flatMap(({ wires, changes }) =>
-    Object.entries(wires).flatMap(([wire, highStates]) =>
-      changes.map(({ timeUs, state }): Edge => {
+/** One wire's edges: of those at one moment only the last, and only where the value changes. */
+function settled(edges: Edge[]): Edge[] {
+  return edges
+    .filter(([tick], i) => tick !== edges[i + 1]?.[0])
+    .filter(([, , value], i, kept) => value !== kept[i - 1]?.[2]);
+}
+
+function findingEdges({ events, start }: Run): Edge[] {
+  const timesUs = events.flatMap(({ type, timeUs }) => (type === "finding" ? [timeUs] : []));
+  const pulses = timesUs.flatMap((timeUs, i): Edge[] => [
+    [tickOf(timeUs), "finding", "1"],
+    [tickOf(Math.min(timeUs + FINDING_PULSE_US, timesUs[i + 1] ?? Number.POSITIVE_INFINITY)), "finding", "0"],
+  ]);
+  return [[tickOf(start.timeUs), "finding", "0"], ...pulses];
+}
+
+/** The edges of all but the messages on AUX, wire by wire in the order of the timeline. */
+function slowWires(run: Run): Edge[][] {
+  const signals = signalsOf(run.events);
+  const wiresOf = ({ wires, changes }: Signal): Edge[][] =>
+    Object.entries(wires).map(([wire, highStates]) =>
+      changes.map(({ timeUs, state }) => {
         return [tickOf(timeUs), wire, state === UNKNOWN ? "x" : highStates.includes(state) ? "1" : "0"];
       }),
-    ),
-  );
-  edges.push([tickOf(start.timeUs), "finding", "0"]);
-  const timesUs = events.flatMap(({ type, timeUs }) => (type === "finding" ? [timeUs] : []));
-  for (const [i, timeUs] of timesUs.entries()) {
-    const endUs = Math.min(timeUs + FINDING_PULSE_US, timesUs[i + 1] ?? Number.POSITIVE_INFINITY);
-    edges.push([tickOf(timeUs), "finding", "1"], [tickOf(endUs), "finding", "0"]);
-  }
-  return edges.sort((a, b) => a[0] - b[0]);
+    );
+  const idleAux = Object.entries(IDLE_AUX).map(([wire, value]): Edge[] => [[tickOf(run.start.timeUs), wire, value]]);
+  return [
+    ...signals.filter(comesBeforeAux).flatMap(wiresOf),
+    ...idleAux,
+    ...signals.filter((signal) => !comesBeforeAux(signal)).flatMap(wiresOf),
+    findingEdges(run),
+  ].map(settled);
 }
 
-function* auxEdges(messages: readonly Message[], firstTick: number): Generator<Edge> {
-  for (const wire of AUX_WIRES) yield [firstTick, wire, wire === "aux" ? "z" : "0"];
-  for (const { from, startUs, bytes } of messages) {
-    const levels = halfBits(bytes);
-    const tickAt = (half: number): number => tickOf(startUs) + half * HALF_BIT_US * TICKS_PER_US;
-    yield [tickAt(0), `aux_${from}_sends`, "1"];
-    for (let i = 0; i < levels.length; i++) if (levels[i] !== levels[i - 1]) yield [tickAt(i), "aux", levels.charAt(i)];
-    yield [tickAt(levels.length), "aux", "z"];
-    yield [tickAt(levels.length), `aux_${from}_sends`, "0"];
-  }
-}
-
-function* merged(many: Iterable<Edge>, few: readonly Edge[]): Generator<Edge> {
-  let next = 0;
-  for (const edge of many) {
-    for (let other = few[next]; other && other[0] <= edge[0]; other = few[++next]) yield other;
-    yield edge;
-  }
-  yield* few.slice(next);
-}
-
-/** Each moment's last values, where they differ from those before. */
-function* changeText(edges: Iterable<Edge>, ids: ReadonlyMap<string, string>, lastTick: number): Generator<string> {
-  const written = new Map<string, string>();
-  const pending = new Map<string, string>();
+/** The messages' edges are far too many to hold, so each is written as it is made. `slow` is in order of time. */
+function* changeText(
+  messages: readonly Message[],
+  slow: readonly Edge[],
+  ids: Readonly<Record<string, string>>,
+  lastTick: number,
+): Generator<string> {
   let text = "";
-  let now = 0;
-  const flush = (): void => {
-    let lines = "";
-    for (const [wire, value] of pending) {
-      if (written.get(wire) !== value) lines += `${value}${ids.get(wire)}\n`;
-      written.set(wire, value);
-    }
-    pending.clear();
-    if (lines !== "") text += `#${now}\n${lines}`;
-  };
-  for (const [tick, wire, value] of edges) {
-    if (tick > now) flush();
+  let now = -1;
+  let next = 0;
+  const write = (tick: number, wire: string, value: string): void => {
+    text += `${tick > now ? `#${tick}\n` : ""}${value}${ids[wire]}\n`;
     now = Math.max(now, tick);
-    pending.set(wire, value);
+  };
+  const catchUp = (tick: number): void => {
+    for (let edge = slow[next]; edge && edge[0] <= tick; edge = slow[++next]) write(...edge);
+  };
+  for (const { from, startUs, bytes } of messages) {
+    const levels = `${halfBits(bytes)}z`;
+    for (let i = 0; i < levels.length; i++) {
+      if (i > 0 && levels[i] === levels[i - 1]) continue;
+      const tick = tickOf(startUs) + i * HALF_BIT_US * TICKS_PER_US;
+      catchUp(tick);
+      write(tick, "aux", levels.charAt(i));
+      if (i === 0 || i === levels.length - 1) write(tick, `aux_${from}_sends`, i === 0 ? "1" : "0");
+    }
     if (text.length < PIECE_CHARACTERS) continue;
     yield text;
     text = "";
   }
-  flush();
+  catchUp(Number.POSITIVE_INFINITY);
   // A reader that makes samples keeps the last values only if time goes on after them.
   yield `${text}#${Math.max(now, lastTick) + TICKS_PER_US}\n`;
 }
@@ -109,10 +111,10 @@ export function waveformFile(
 ): { pieces: Iterable<string>; notes: string[] } {
   const messages = messagesOf(run.events);
   const ownNotes = waveformNotes(run, messages);
-  const slow = slowEdges(run);
+  const slow = slowWires(run).flat();
   const wires = [...new Set(slow.map(([, wire]) => wire))];
-  wires.splice(wires.filter((wire) => wire === "vdd" || wire === "hpd").length, 0, ...AUX_WIRES);
-  const ids = new Map(wires.map((wire, i) => [wire, String.fromCharCode("A".charCodeAt(0) + i)]));
+  const ids = Object.fromEntries(wires.map((wire, i) => [wire, String.fromCharCode("A".charCodeAt(0) + i)]));
+  slow.sort((a, b) => a[0] - b[0]);
   const header = [
     `$version edp-sink ${packageVersion()} $end`,
     ...[["File", name], ...factsOf(run)].map(([what, value]) => comment(`${what}: ${value}`)),
@@ -122,14 +124,13 @@ export function waveformFile(
     ),
     `$timescale ${1000 / TICKS_PER_US} ns $end`,
     "$scope module edp $end",
-    ...wires.map((wire) => `$var wire 1 ${ids.get(wire)} ${wire} $end`),
+    ...wires.map((wire) => `$var wire 1 ${ids[wire]} ${wire} $end`),
     "$upscope $end",
     "$enddefinitions $end",
   ];
   function* pieces(): Generator<string> {
     yield `${header.join("\n")}\n`;
-    const edges = merged(auxEdges(messages, tickOf(run.start.timeUs)), slow);
-    yield* changeText(edges, ids, tickOf(run.events.at(-1)?.timeUs ?? 0));
+    yield* changeText(messages, slow, ids, tickOf(run.events.at(-1)?.timeUs ?? 0));
   }
   return { pieces: pieces(), notes: ownNotes };
 }

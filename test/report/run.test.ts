@@ -60,8 +60,9 @@ describe("a finding's place", () => {
 
   test("is kept for a recorded finding that the judge cannot make again", () => {
     const finding = { rule: "source-gave-up", severity: "error", timeUs: 7, seen: "", allowed: "", count: 1 };
-    const run = judgeRun([START, { type: "finding", timeUs: 7, finding }, { type: "end", timeUs: 9 }]);
-    expect(run.findings).toEqual([{ finding, place: { index: 1 } }]);
+    const events = [START, { type: "finding", timeUs: 7, finding }, { type: "end", timeUs: 9 }];
+    expect(judgeRun(events).findings).toEqual([{ finding, place: { index: 1 } }]);
+    expect(judgeRun(events, { waive: [finding.rule] }).findings).toEqual([]);
   });
 });
 

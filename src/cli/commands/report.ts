@@ -17,12 +17,12 @@ async function report(file: string, { output, channel, waive = [] }: Options): P
     throw new InputError(`${output}: end the name with .html for a page, or with .vcd for waveforms`);
   }
   protectInputs(output, [file === "-" ? "/dev/stdin" : file]);
-  const { checkWaivers } = await import("../../sink/waivers.ts");
+  const { checkRunWaivers } = await import("../../suite/select.ts");
   const { loadEvents } = await import("../../decode/load-events.ts");
   const { readRun } = await import("../../report/read-run.ts");
   const { findingsTally } = await import("../../report/outcome.ts");
 
-  const waived = checkWaivers(waive);
+  const waived = checkRunWaivers(waive);
   const recording = await loadEvents(file, { channel });
   const { run, notes } = await readRun(recording, waived);
   // A report gets passed on, so it keeps the user's folders to itself.

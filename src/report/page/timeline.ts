@@ -45,10 +45,10 @@ export class Timeline {
     private readonly times: Times,
     private readonly onPick: (index: number) => void,
   ) {
-    this.tracks = tracksOf(events, intervals);
-    this.bursts = burstsOf(this.tracks.aux.spans);
     this.whole = padded({ startUs: events[0]?.timeUs ?? 0, endUs: events.at(-1)?.timeUs ?? 0 }, 0.01);
     this.view = this.whole;
+    this.tracks = tracksOf(events, intervals, this.whole.endUs);
+    this.bursts = burstsOf(this.tracks.aux.spans);
     const buttons: [label: string, key: string, action: () => void][] = [
       ["Zoom in", "+", () => this.zoom(0.5)],
       ["Zoom out", "-", () => this.zoom(2)],

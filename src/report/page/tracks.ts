@@ -8,7 +8,7 @@ import { formatDuration } from "../../../emulator/text.ts";
 import { eventWords, transactionWords } from "../../explain/words.ts";
 import type { PageEvent } from "../packed-events.ts";
 import { allowedWords, indexAt, SIGNS } from "../parts.ts";
-import { type Signal, signalsOf, UNKNOWN } from "../signals.ts";
+import { comesBeforeAux, type Signal, signalsOf, UNKNOWN } from "../signals.ts";
 
 export interface Stretch {
   startUs: number;
@@ -90,7 +90,9 @@ function markTracks(events: readonly PageEvent[]): Record<"findings" | "aux" | "
     const { action, target } = transactionWords(events[index] as AuxEvent);
     return [...plainLabels(index), `${action} ${target}`, action];
   };
-  const troubleLabels = (index: number): string[] => [transactionWords(events[index] as AuxEvent).trouble];
+  const troubleLabels = (index: number): string[] => [
+    `${SIGNS.warn} ${transactionWords(events[index] as AuxEvent).trouble}`,
+  ];
   const faultLabels = (index: number): string[] => {
     const event = events[index] as AuxEvent | EventOf<"fault">;
     return [event.type === "aux" ? (event.fault ?? "") : event.name];
@@ -110,7 +112,8 @@ function markTracks(events: readonly PageEvent[]): Record<"findings" | "aux" | "
       add(tracks.findings, look, () => [`${SIGNS[look]} ${rule}`, SIGNS[look]]);
     } else if (event.type === "ddc") add(tracks.aux, "mark", plainLabels);
     else if (event.type === "fault") add(tracks.faults, "mark", faultLabels);
-    else if (event.type === "gap") add(tracks.gaps, "warn", (at) => [...plainLabels(at), "events are missing"]);
+    else if (event.type === "gap")
+      add(tracks.gaps, "warn", (at) => [...plainLabels(at), "gap"].map((words) => `${SIGNS.warn} ${words}`));
   });
   if (events.some(({ type }) => type === "ddc")) tracks.aux.label = "AUX, DDC";
   return tracks;
@@ -120,12 +123,16 @@ export function stretchOf(event: PageEvent): Stretch {
   return event.type === "aux" ? event : { startUs: event.timeUs, endUs: event.timeUs };
 }
 
-/** The rows that have something to show, and the one among them that holds the transactions. */
-export function tracksOf(events: readonly PageEvent[], intervals: readonly Interval[]): { all: Track[]; aux: Track } {
+/** The rows that have something to show, and the one among them that holds the transactions. Signals last until `endUs`. */
+export function tracksOf(
+  events: readonly PageEvent[],
+  intervals: readonly Interval[],
+  endUs: number,
+): { all: Track[]; aux: Track } {
   const { findings, aux, refused, faults, gaps } = markTracks(events);
   const signals = signalsOf(events);
-  const pins = signals.filter(({ name }) => name === "vdd" || name === "hpd").length;
-  const rows = signals.map((signal) => signalTrack(signal, events.at(-1)?.timeUs ?? 0));
+  const pins = signals.filter(comesBeforeAux).length;
+  const rows = signals.map((signal) => signalTrack(signal, endUs));
   const all = [findings, ...rows.slice(0, pins), aux, refused, faults, gaps, ...rows.slice(pins)];
   all.push(...intervalTracks(intervals, events));
   return { all: all.filter((track) => track.spans.length > 0 || track === aux), aux };
