@@ -5,7 +5,7 @@ export class Watchdog {
   readonly barked: Promise<void>;
 
   private readonly deadlineMs: number;
-  private readonly timer: NodeJS.Timeout;
+  private timer: NodeJS.Timeout;
   private resolve: (() => void) | undefined;
   private isStopped = false;
 
@@ -14,7 +14,7 @@ export class Watchdog {
     this.barked = new Promise((resolve) => {
       this.resolve = resolve;
     });
-    this.timer = setTimeout(() => this.timeOut(), timeoutMs);
+    this.timer = setTimeout(() => this.watch(), timeoutMs);
   }
 
   bark(complaint: string): void {
@@ -26,7 +26,7 @@ export class Watchdog {
 
   /** For code that keeps the timer from running. */
   isOver(): boolean {
-    if (performance.now() > this.deadlineMs) this.timeOut();
+    if (performance.now() >= this.deadlineMs) this.bark(`did not finish in ${this.timeoutMs / 1000} s`);
     return this.isStopped;
   }
 
@@ -35,7 +35,8 @@ export class Watchdog {
     clearTimeout(this.timer);
   }
 
-  private timeOut(): void {
-    this.bark(`did not finish in ${this.timeoutMs / 1000} s`);
+  /** A timer may ring a little early. */
+  private watch(): void {
+    if (!this.isOver()) this.timer = setTimeout(() => this.watch(), Math.max(1, this.deadlineMs - performance.now()));
   }
 }
