@@ -172,7 +172,7 @@ const BURSTS = [
   (c) => [write(someAddress(c) + c.below(2), ...c.bytes(1 + c.below(c.pick([1, 16]))))],
   (c) => [write(DPCD.SET_POWER, c.pick([1, 1, 2, 5]))],
   (c) => [write(DPCD.PSR_EN_CFG, c.below(128)), write(DPCD.RECEIVER_ALPM_CONFIG, c.below(4)), read(0x2002, 14)],
-  (c) => [read(DPCD.TEST_REQUEST, 9), write(DPCD.TEST_RESPONSE, c.below(4)), read(DPCD.SYMBOL_ERROR_COUNT_LANE0, 9)],
+  (c) => [read(DPCD.TEST_REQUEST, 9), write(DPCD.TEST_RESPONSE, c.below(8)), read(DPCD.SYMBOL_ERROR_COUNT_LANE0, 9)],
   (c) => [c.bytes(1 + c.below(24))],
 ];
 

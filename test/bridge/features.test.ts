@@ -26,6 +26,10 @@ describe("what the board cannot play is refused with the reason", () => {
     [{ faults: Array(17).fill({ do: { reply: "nack" } }) }, /room for 16 faults/],
     [{ faults: [0, 1, 2, 3, 4, 5].map(channelChange) }, /room for 16 different channels/],
     [{ dpcd: [{ address: 0x10000, bytes: "00".repeat(4000) }] }, /room for 4096 register bytes/],
+    [
+      { dpcd: [{ address: "SET_POWER", bytes: "02" }], ...fault({ after: "sleep" }, { unplugUs: 1 }) },
+      /set each other off/,
+    ],
     [{ capabilities: { noHandshake: true } }, /noHandshake lets a source train on the main link alone/],
     [{ behavior: { pictureDelayUs: 1 } }, /pictureDelayUs counts from video/],
   ])("case %#", (body, reason) => {

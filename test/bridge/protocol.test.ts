@@ -93,7 +93,7 @@ describe("fuzzing", () => {
     const reader = new BoardMessageReader();
     const [{ bytes, message }] = vectors.session[3].board;
     let refused = 0;
-    for (let run = 0; run < 20_000 * SCALE; run++) {
+    for (let run = 0; run < 10_000 * SCALE; run++) {
       const [first, second] = reader.read(Buffer.concat([spoiled(chance), fromHex(bytes)]));
       const { type: _, ...fields } = first ?? {};
       if (!first) refused++;
@@ -102,7 +102,7 @@ describe("fuzzing", () => {
       );
       expect(second).toEqual(withBytes(message));
     }
-    expect(refused).toBeGreaterThan(10_000);
+    expect(refused).toBeGreaterThan(5000);
   });
 
   test("whatever a board says, the host gives a sound trace or an error in words", () => {

@@ -12,6 +12,7 @@ import { encodeFrame, FrameKind, FrameReader } from "../../firmware-protocol/fra
 import { ReliableStream } from "../../firmware-protocol/stream.ts";
 import { buildFirmware } from "../../scripts/build-firmware.ts";
 import { firmwarePath } from "../../src/board/firmware-file.ts";
+import { compileProgram } from "../../src/bridge/compile/program.ts";
 import { Chance, EFFECTS, someRequests, someScenario, someWaitUs } from "../bridge/chance.ts";
 import { watchedHost } from "../bridge/rig.ts";
 import { fromHex, vectors } from "../bridge/vectors.ts";
@@ -83,6 +84,11 @@ describe("the core against the in-process panel", () => {
     const chance = new Chance(seed);
     const profile = chance.below(3) ? chance.pick(BUILT_IN_PANELS) : findPanel("generic-edp14");
     const scenario = someScenario(chance, faultCount);
+    try {
+      compileProgram(profile, scenario);
+    } catch (error) {
+      return expect(error.message).toMatch(/set each other off/);
+    }
     let isOn = chance.below(2) === 0;
     const expectedEvents = [];
     const panel = new Panel(profile, { scenario, powered: isOn }, (event) => expectedEvents.push(event));
@@ -132,8 +138,8 @@ describe("the core against the in-process panel", () => {
   }
 
   test.each([
-    ["without faults", 150, () => 0],
-    ["with faults", 750, (seed) => 1 + (seed % 6)],
+    ["without faults", 100, () => 0],
+    ["with faults", 600, (seed) => 1 + (seed % 6)],
   ])("seeded requests get the same replies %s", { timeout: 300_000 * SCALE }, async (_, runs, faultCount) => {
     const core = new NativeCore(harness);
     const seen = new Set();

@@ -1,6 +1,7 @@
 // Compiles a panel and a scenario into the tables that the board runs, or refuses them with the reason.
 import { LANE_COUNTS, patternOf } from "../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../../emulator/dpcd/registers.ts";
+import { Panel } from "../../../emulator/panel/panel.ts";
 import { applyChanges, spanBytes } from "../../../emulator/profile/compose.ts";
 import { modelOf } from "../../../emulator/profile/model.ts";
 import type { Profile } from "../../../emulator/profile/schema.ts";
@@ -12,6 +13,8 @@ import { compileChannel } from "./channel.ts";
 import { compileFault } from "./faults.ts";
 import { cannotPlay, checkRoom, replyDelayUs, wholeUs } from "./limits.ts";
 import { Slots } from "./slots.ts";
+
+const MOST_FIRINGS_A_SECOND = 500;
 
 /** For every value of a field that starts at bit 0. */
 const tabulate = (mask: number, entry: (value: number) => number): number[] =>
@@ -26,9 +29,21 @@ function refuseMainLinkChanges({ capabilities, behavior, dpcd }: Scenario): void
   if (behavior?.pictureDelayUs !== undefined) cannotPlay(`pictureDelayUs counts from video on the main link, ${blind}`);
 }
 
+/** A panel that sleeps after every reset, and is unplugged whenever it sleeps, would leave the board no time for anything else. */
+function refuseRunawayFaults(profile: Profile, scenario: Scenario): void {
+  let firings = 0;
+  const panel = new Panel(profile, { scenario, powered: true }, ({ type }) => {
+    if (type === "fault" && ++firings > MOST_FIRINGS_A_SECOND) {
+      cannotPlay(`its faults set each other off over ${MOST_FIRINGS_A_SECOND} times a second`);
+    }
+  });
+  panel.clock.advanceTo(1e6);
+}
+
 export function compileProgram(profile: Profile, scenario?: Scenario): Program {
   if (scenario) refuseMainLinkChanges(scenario);
   checkRoom("faults", scenario?.faults?.length ?? 0, LIMITS.faults);
+  if (scenario) refuseRunawayFaults(profile, scenario);
   const model = modelOf(scenario ? applyChanges(profile, scenario) : profile);
   const { behavior, capabilities, edid, ratesMbps } = model;
   const slots = new Slots(model.map);
