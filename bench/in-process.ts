@@ -16,10 +16,10 @@ function nanosecondsEach(count: number, work: () => void): number {
   return ((performance.now() - startMs) * 1e6) / count;
 }
 
-async function read({ createSink }: typeof Library): Promise<Figure> {
+async function read({ createSink }: typeof Library, address: number, what: string): Promise<Figure> {
   const sink = createSink(PANEL, { powered: true });
-  const request = Uint8Array.of(0x90, 0x00, 0x00, 0x0f);
-  const registers = Uint8Array.from({ length: 256 }, (_, i) => i);
+  const request = Uint8Array.of(0x90, address >> 8, address, 0x0f);
+  const registers = Uint8Array.from({ length: 0x1000 }, (_, i) => i);
   const copy = (bytes: Uint8Array): Uint8Array => {
     const start = ((bytes[1] ?? 0) << 8) | (bytes[2] ?? 0);
     const reply = new Uint8Array(2 + (bytes[3] ?? 0));
@@ -38,7 +38,7 @@ async function read({ createSink }: typeof Library): Promise<Figure> {
       }),
   );
   return {
-    work: "A 16-byte read in-process",
+    work: `A 16-byte read in-process, of ${what}`,
     measured: `${ours.toFixed(0)} ns`,
     baseline: `${baseline.toFixed(0)} ns to copy them into a new reply`,
     ...ratioAtMost(2.5, ours, baseline),
@@ -69,5 +69,9 @@ function bringUp({ createSink }: typeof Library, { runRound }: typeof Source): F
 export async function measure(): Promise<Figure[]> {
   const library = await builtModule<typeof Library>("src/index.js");
   const source = await builtModule<typeof Source>("src/source/source.js");
-  return [await read(library), bringUp(library, source)];
+  return [
+    await read(library, 0x000, "capabilities"),
+    await read(library, 0x200, "link status"),
+    bringUp(library, source),
+  ];
 }

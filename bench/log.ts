@@ -3,7 +3,7 @@ import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { toHex } from "../emulator/hex.ts";
-import { builtCli, type Figure } from "./figure.ts";
+import { builtCli, type Figure, REPORT_PEAK } from "./figure.ts";
 
 const LOG_BYTES = 100e6;
 const TARGET_SECONDS = 10;
@@ -22,7 +22,6 @@ const TRANSFERS = [
   "0x00202 AUX -> (ret=  6) 77 77 81 00 11 11",
   "0x00102 AUX <- (ret=  1) 00",
 ];
-const REPORT_PEAK = `data:text/javascript,import{writeSync}from"node:fs";process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;
 const READ_LINES = `require("node:readline").createInterface({input:require("node:fs").createReadStream(process.argv[1])}).on("line",()=>{})`;
 
 function writeLog(path: string): void {

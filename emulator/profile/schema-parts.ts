@@ -10,7 +10,7 @@ import { parseHex } from "../hex.ts";
 const MAX_EDID_BLOCKS = 256;
 const MAX_LIST_ENTRIES = 4096;
 
-export const version = z.literal(1, { error: "expected the format's version, which is 1" });
+export const version = z.literal(1, { error: "expected the format's version: the number 1" });
 export const text = z.string().max(2000);
 export const name = z.string().min(1).max(200);
 export const durationUs = z.int().min(0);

@@ -4,11 +4,12 @@ import type { AuxEvent, SinkEvent, StartEvent } from "../events.ts";
 import { modelOf } from "../profile/model.ts";
 import { RULE_SETS } from "./all-rules.ts";
 import type { Handlers, RuleContext } from "./rule.ts";
-import { SCENE_READS, Scene } from "./scene.ts";
+import { RESTING_READS, SCENE_READS, Scene } from "./scene.ts";
 import { Transaction } from "./transaction.ts";
 import { WatchedRegisters } from "./watched-registers.ts";
 
 const READS = new WatchedRegisters([...RULE_SETS.map((set) => set.reads), SCENE_READS]);
+const READS_AT_REST = new WatchedRegisters([RESTING_READS]);
 const WRITES = new WatchedRegisters(RULE_SETS.map((set) => set.writes));
 
 type Handler = (first?: unknown, second?: unknown) => void;
@@ -71,7 +72,8 @@ export class Dispatcher {
     if (request.length !== HEADER_BYTES || (request[0] as number) >> 4 !== COMMAND.NATIVE_READ) return false;
     const length = requestLength(request);
     const isCalm = this.hasModel && !this.scene.isFollowingRetries;
-    return isCalm && length <= MAX_DATA_BYTES && READS.watchers(requestAddress(request), length) === 0;
+    const watched = this.scene.isAtRest ? READS_AT_REST : READS;
+    return isCalm && length <= MAX_DATA_BYTES && watched.watchers(requestAddress(request), length) === 0;
   }
 
   private dispatch(transaction: Transaction): void {

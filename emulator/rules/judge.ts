@@ -49,14 +49,14 @@ export class Judge {
     this.dispatcher = new Dispatcher(
       start,
       {
-        report: (rule, seen, allowed, severity) => this.report(rule, seen, allowed, severity),
+        report: (...details) => this.report(...details),
         measure: (interval) => this.options.onInterval?.(interval),
       },
       beforeGap,
     );
   }
 
-  private report(rule: Rule, seen: string, allowed: string, lowered?: Severity): void {
+  private report(rule: Rule, seen: string, allowed: string, lowered?: Severity, atUs?: number): void {
     if (!this.hasEvidence(rule) || this.start?.waived?.includes(rule.id) || this.options.waive?.includes(rule.id))
       return;
     const isProvoked = rule.trustsPanel && this.start?.scenario?.lawful === false;
@@ -71,7 +71,7 @@ export class Judge {
     const finding = {
       rule: rule.id,
       severity,
-      timeUs: this.dispatcher?.clock.nowUs ?? 0,
+      timeUs: atUs ?? this.dispatcher?.clock.nowUs ?? 0,
       message,
       seen,
       allowed,

@@ -38,8 +38,8 @@ export interface RuleContext {
   /** Follows the stream, for rules with a deadline. */
   readonly clock: Clock;
   readonly scene: Scene;
-  /** `severity` may only lower the rule's own. */
-  report(rule: Rule, seen: string, allowed: string, severity?: Severity): void;
+  /** `severity` may only lower the rule's own. `atUs` is for a mistake that shows as one only later. */
+  report(rule: Rule, seen: string, allowed: string, severity?: Severity, atUs?: number): void;
   measure(interval: Interval): void;
 }
 
@@ -76,7 +76,7 @@ export type RegisterRange = readonly [first: number, last?: number];
 export interface RuleSet {
   readonly title: string;
   readonly rules: Readonly<Record<string, Rule>>;
-  /** The registers that its `read` and `write` handlers are for. */
+  /** The registers that its `read` and `write` handlers are for. A scene at rest keeps good reads from it. */
   readonly reads?: readonly RegisterRange[];
   readonly writes?: readonly RegisterRange[];
   watch(context: RuleContext): Handlers;

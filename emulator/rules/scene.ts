@@ -18,9 +18,11 @@ import { ToldEdid } from "./told-edid.ts";
 import { TrainingTracker } from "./training-attempts.ts";
 import type { Transaction } from "./transaction.ts";
 
+/** The only reads that matter while `Scene.isAtRest`. */
+export const RESTING_READS: readonly RegisterRange[] = [[DPCD.LINK_BW_SET, DPCD.LINK_RATE_SET]];
 /** The reads that matter even when they go well, and no rule set names them. */
 export const SCENE_READS: readonly RegisterRange[] = [
-  [DPCD.LINK_BW_SET, DPCD.LINK_RATE_SET],
+  ...RESTING_READS,
   [DPCD.LANE0_1_STATUS, DPCD.ADJUST_REQUEST_LANE2_3],
   [DPCD.LANE0_1_STATUS_ESI, DPCD.LANE_ALIGN_STATUS_UPDATED_ESI],
 ];
@@ -73,6 +75,7 @@ export class Scene {
   /** Whether a register that has not been written holds its reset value, and the source can know that. */
   private isReset: boolean;
   private isLightOn = false;
+  private hasCalled = false;
   private hpdFellUs: number | undefined = undefined;
   private hasOtherCoding = false;
 
@@ -112,6 +115,11 @@ export class Scene {
   /** Whether the panel is up and listening. */
   get isRunning(): boolean {
     return this.power === "D0" || this.power === "D3";
+  }
+
+  /** No training is under way, and the panel has never called for attention, so no rule waits for a status read. */
+  get isAtRest(): boolean {
+    return this.training.settings.pattern === 0 && this.isWhole && !this.hasCalled;
   }
 
   /** What the source has left in one of `KEPT_REGISTERS`. */
@@ -179,12 +187,14 @@ export class Scene {
         if (event.high && this.hpdFellUs !== undefined)
           this.announce("pulse", pulseKind(event.timeUs - this.hpdFellUs));
         this.hpdFellUs = !event.high && this.power !== "off" && this.power !== "starting" ? event.timeUs : undefined;
+        this.hasCalled ||= this.hpdFellUs !== undefined;
         break;
       case "power":
         this.followPower(event.state, event.timeUs);
         this.training.observe(event);
         break;
       case "fault":
+        this.hasCalled = true;
         for (const [address, byte] of spanBytes(event.effect.registers)) this.capabilities.tell(address, byte);
         break;
       case "vdd":

@@ -1,9 +1,9 @@
 import { InputError } from "../../emulator/errors.ts";
+import { type Input, openInput } from "../files/input.ts";
 import { decodeText } from "../files/text-encoding.ts";
 import { readCapture } from "../import/capture.ts";
 import { channelTitle, chooseChannel, distinctEdids } from "../import/choose.ts";
 import type { FoundEdid } from "../import/edid-dump.ts";
-import { type Input, openInput } from "../import/input.ts";
 import { type LoggedEvent, logEvents } from "../import/log-events.ts";
 import { isTrace } from "../trace/format.ts";
 import { readTrace } from "../trace/reader.ts";

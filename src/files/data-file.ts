@@ -10,6 +10,8 @@ import { type FieldPath, type Problem, refuse } from "./validate.ts";
 const MAX_FILE_BYTES = 512 * 1024;
 const MAX_NESTING = 64;
 const MAX_ALIAS_USES = 1000;
+const UNDECODED = "\ufffd";
+const NOT_UTF_8 = "this text is not UTF-8; save the file as UTF-8";
 
 function readText(path: string): string {
   // Its size cannot be asked for first: it may be a pipe.
@@ -31,7 +33,12 @@ function readText(path: string): string {
   if (text.includes("\0")) {
     throw new InputError(`${path}: a binary file, not YAML or JSON; \`edp-sink import\` makes a profile from dumps`);
   }
-  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
+  return withoutPasteMarks(text.endsWith("\x1a") ? text.slice(0, -1) : text);
+}
+
+/** Text from a web page or a chat comes with code fences, and with no-break spaces where YAML needs plain ones. */
+function withoutPasteMarks(text: string): string {
+  return text.replace(/^```.*/gm, "").replace(/(?<=^|[:,-])[ \u00a0]+/gm, (spaces) => " ".repeat(spaces.length));
 }
 
 function parse(text: string, lines: LineCounter, fail: (offset: number, message: string) => never): Document.Parsed {
@@ -50,7 +57,14 @@ function parse(text: string, lines: LineCounter, fail: (offset: number, message:
   const [document, another] = [...composer.compose(tokens())].filter((each) => !isEmpty(each) || each.errors[0]);
   if (!document) return fail(0, "the file is empty");
   const [error] = document.errors;
-  if (error) fail(error.pos[0], `not valid YAML or JSON: ${error.message}`);
+  if (error) {
+    const [at] = error.pos;
+    const line = text.slice(text.lastIndexOf("\n", at - 1) + 1).split("\n", 1)[0] ?? "";
+    fail(
+      at,
+      line.includes(UNDECODED) ? NOT_UTF_8 : `not valid YAML or JSON, at ${quoted(line.trim())}: ${error.message}`,
+    );
+  }
   if (another) fail(another.range[0], "a second document starts here; a file holds one");
   visit(document, {
     Map(_, { items }) {
@@ -62,8 +76,8 @@ function parse(text: string, lines: LineCounter, fail: (offset: number, message:
       }
     },
     Scalar(_, { value, range }) {
-      if (typeof value === "string" && value.includes("\ufffd")) {
-        fail(range?.[0] ?? 0, "this text is not UTF-8; save the file as UTF-8");
+      if (typeof value === "string" && value.includes(UNDECODED)) {
+        fail(range?.[0] ?? 0, NOT_UTF_8);
       }
     },
   });

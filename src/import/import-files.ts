@@ -1,9 +1,9 @@
 import { InputError } from "../../emulator/errors.ts";
+import { openInput } from "../files/input.ts";
 import { decodeText } from "../files/text-encoding.ts";
 import { isTrace } from "../trace/format.ts";
 import { type Capture, readCapture } from "./capture.ts";
 import { type Draft, draftProfile, type ImportOptions } from "./draft-profile.ts";
-import { openInput } from "./input.ts";
 
 /** A profile from files, with "-" for standard input. */
 export async function importFiles(paths: readonly string[], options: ImportOptions = {}): Promise<Draft> {

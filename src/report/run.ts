@@ -63,10 +63,11 @@ export function judgeRun(stream: readonly LinedEvent[], options: RunOptions = {}
       if (!interval.isWithinLimit) broken = { interval, observed };
     },
     onFinding: (finding) => {
-      const isDeadline = finding.timeUs < (events[observed]?.timeUs ?? 0);
+      let position = observed + 1;
+      while ((events[position - 1]?.timeUs ?? 0) > finding.timeUs) position--;
       const interval = broken?.observed === observed ? broken.interval : undefined;
       contexts.set(keyOf(finding), {
-        position: isDeadline ? observed : observed + 1,
+        position,
         interval: interval && finding.allowed.startsWith(`${interval.limit.name} `) ? interval : undefined,
       });
     },

@@ -14,6 +14,7 @@ export class JudgedStream {
   /** Give this to the panel. */
   readonly listener: EventListener;
   private readonly fresh: Finding[] = [];
+  private lastUs = 0;
 
   constructor(private onEvent?: EventListener) {
     const judge = new Judge(onEvent && { onFinding: (finding) => this.fresh.push(finding) });
@@ -24,6 +25,7 @@ export class JudgedStream {
           judge.observe(event);
           // A deadline may have passed before this event.
           this.passFindings(event.timeUs);
+          this.lastUs = event.timeUs;
           this.onEvent?.(withOwnBytes(event));
           this.passFindings();
         };
@@ -48,7 +50,9 @@ export class JudgedStream {
   private passFindings(beforeUs = Number.POSITIVE_INFINITY): void {
     for (let finding = this.fresh[0]; finding && finding.timeUs < beforeUs; finding = this.fresh[0]) {
       this.fresh.shift();
-      this.onEvent?.({ type: "finding", timeUs: finding.timeUs, finding });
+      // A finding may point back to the mistake, but the stream's time may not.
+      this.lastUs = Math.max(this.lastUs, finding.timeUs);
+      this.onEvent?.({ type: "finding", timeUs: this.lastUs, finding });
     }
   }
 }

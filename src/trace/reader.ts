@@ -1,8 +1,8 @@
 import { InputError } from "../../emulator/errors.ts";
 import type { EventListener } from "../../emulator/events.ts";
 import { formatDuration } from "../../emulator/text.ts";
+import { type Input, readLines } from "../files/input.ts";
 import { newerVersionProblems, problemsOf, refuse } from "../files/validate.ts";
-import { type Input, readLines } from "../import/input.ts";
 import { TRACE_FORMAT, TRACE_VERSION } from "./format.ts";
 import { eventSchema } from "./schema.ts";
 

@@ -13,11 +13,11 @@ import {
 import { ReliableStream } from "../../firmware-protocol/stream.ts";
 import { traceLine } from "../../src/trace/format.ts";
 import { eventSchema } from "../../src/trace/schema.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 import { Chance } from "./chance.ts";
 import { watchedHost } from "./rig.ts";
 import { fromHex, vectors, withBytes } from "./vectors.ts";
 
-const SCALE = Number(process.env.EDP_FUZZ_SCALE ?? 1);
 const frameOf = ({ name: _, bytes: __, ...fields }) => withBytes(fields);
 
 describe("the TypeScript side of the test vectors", () => {
@@ -69,7 +69,7 @@ describe("fuzzing", () => {
         expect(found).toEqual(pieces.map((parts) => parts[3]));
         expect(reader.discardedBytes).toBe(all.length - 32 * pieces.length);
       }),
-      { seed: 1, numRuns: 300 * SCALE },
+      { seed: 1, numRuns: 300 * FUZZ_SCALE },
     );
   });
 
@@ -93,7 +93,7 @@ describe("fuzzing", () => {
     const reader = new BoardMessageReader();
     const [{ bytes, message }] = vectors.session[3].board;
     let refused = 0;
-    for (let run = 0; run < 10_000 * SCALE; run++) {
+    for (let run = 0; run < 10_000 * FUZZ_SCALE; run++) {
       const [first, second] = reader.read(Buffer.concat([spoiled(chance), fromHex(bytes)]));
       const { type: _, ...fields } = first ?? {};
       if (!first) refused++;
@@ -108,7 +108,7 @@ describe("fuzzing", () => {
   test("whatever a board says, the host gives a sound trace or an error in words", () => {
     let errors = 0;
     let gaps = 0;
-    for (let seed = 0; seed < 300 * SCALE; seed++) {
+    for (let seed = 0; seed < 300 * FUZZ_SCALE; seed++) {
       const chance = new Chance(seed);
       const { host, events } = watchedHost({ profile: DEFAULT_PANEL });
       let stream: ReliableStream | undefined;

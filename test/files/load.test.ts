@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { loadPanel, loadScenario } from "../../src/files/load.ts";
 import { createSink, InputError } from "../../src/index.ts";
 import { scratchFolder } from "../support/cli.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 
 function file(content, folder = scratchFolder()) {
   const path = join(folder, "p.yaml");
@@ -23,6 +24,8 @@ describe("a profile as people save it", () => {
     ["UTF-16", Buffer.from(`\ufeff${PROFILE}`, "utf16le")],
     ["big-endian UTF-16 without a mark", Buffer.from(PROFILE, "utf16le").swap16()],
     ["document marks", `---\n${PROFILE}---\n`],
+    ["a code fence", `\`\`\`yaml\n${PROFILE}\`\`\`\n`],
+    ["no-break spaces", PROFILE.replace(/(?<=^ ?|[:,-]) /gm, "\u00a0")],
     ["upper-case hex", PROFILE.replace("1c f8", "1C F8")],
   ])("with %s is the same", (_, content) => {
     const lower = (profile) => JSON.stringify(profile).toLowerCase();
@@ -54,6 +57,7 @@ test.each([
   [`${HEAD}dpcd: [{address: 0x202, bytes: "77"}]`, /the panel keeps LANE0_1_STATUS itself/],
   [`${HEAD}name: again\n`, /p.yaml:4: "name" is given twice/],
   [`${HEAD}channel: [\n`, /p.yaml:\d: not valid YAML or JSON/],
+  [`// mine\n{\n"version": 1}`, /p.yaml:1: not valid YAML or JSON, at "\/\/ mine"/],
   [`${HEAD}---\n${HEAD}`, /p.yaml:4: a second document/],
   [`${HEAD}"\x1b[31m": 1`, /\\x1b\[31m: unknown field/],
   [HEAD.replace("04.0", "04.1"), /p.yaml:3: extends: unknown panel .* did you mean B133HAN04.0/],
@@ -95,7 +99,7 @@ test("a damaged scenario either runs or is refused as a mistake", () => {
         if (!(error instanceof InputError)) throw error;
       }
     }),
-    { seed: 3, numRuns: Number(process.env.FUZZ_RUNS ?? 1000) },
+    { seed: 3, numRuns: 1000 * FUZZ_SCALE },
   );
   expect(accepted).toBeGreaterThan(10);
 });

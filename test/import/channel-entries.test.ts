@@ -1,9 +1,11 @@
 // A clone is judged by playing the log to it: it must answer as the logged panel did.
+
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { draftProfile } from "../../src/import/draft-profile.ts";
 import { createSink } from "../../src/index.ts";
 import { runRound } from "../../src/source/source.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 import { CAPS, capture, hexOf, logOf, TRAINING } from "./examples.ts";
 import { replayed } from "./panels.ts";
 
@@ -116,5 +118,5 @@ test("the clone of a random panel answers the logged bring-up alike", async () =
     const { profile } = await draft(steps);
     expect(replayed(await capture(logOf(steps)), profile).differences).toEqual([]);
   });
-  await fc.assert(property, { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 100) });
+  await fc.assert(property, { seed: 5, numRuns: 100 * FUZZ_SCALE });
 });

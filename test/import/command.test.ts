@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync, symlinkSync, truncateSync } from
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { MAX_INPUT_BYTES } from "../../src/files/input.ts";
 import { importFiles } from "../../src/import/import-files.ts";
-import { MAX_INPUT_BYTES } from "../../src/import/input.ts";
 import { checkOutput, saveProfile } from "../../src/import/save-profile.ts";
 import { runCli } from "../support/cli.ts";
 import { CAPS, folderWith, hexOf, logOf, makeEdid, TRAINING } from "./examples.ts";

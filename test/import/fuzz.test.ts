@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { InputError } from "../../emulator/errors.ts";
 import { profileSchema } from "../../emulator/profile/schema.ts";
 import { decoded, decodedText } from "../decode/decoded.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 import { bytesOf, CAPS, ctaBlock, hexOf, logOf, makeEdid, rowsOf, TRAINING } from "./examples.ts";
 import { imported } from "./panels.ts";
 
@@ -47,6 +48,6 @@ test.each(Object.entries(SEEDS))("damage to %s gives a valid profile or a refusa
       if (!(error instanceof InputError)) throw error;
     }
   });
-  await fc.assert(property, { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 150) });
+  await fc.assert(property, { seed: 5, numRuns: 150 * FUZZ_SCALE });
   expect(imports).toBeGreaterThan(0);
 });

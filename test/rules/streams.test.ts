@@ -10,7 +10,7 @@ import { ALL_RULES } from "../../emulator/rules/all-rules.ts";
 import { Judge } from "../../emulator/rules/judge.ts";
 import { trainingAttempts } from "../../emulator/rules/training-attempts.ts";
 import { readRecording } from "../../src/decode/load-events.ts";
-import { openInput } from "../../src/import/input.ts";
+import { openInput } from "../../src/files/input.ts";
 import { createSink } from "../../src/index.ts";
 import { hasOutsideFiles, outsideFiles } from "../support/samples.ts";
 import { PLANTED_BUGS } from "./planted-bugs.ts";

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { createSink } from "../../src/index.ts";
 import { Conversation } from "../../src/line-protocol/conversation.ts";
 import { sinkSession } from "../../src/line-protocol/sink-session.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 
 async function talk(chunks, sink = createSink("B133XW03-V0", { powered: true })) {
   const output = new PassThrough();
@@ -111,6 +112,6 @@ test("any lines get one printable reply each", async () => {
       expect(replies).toHaveLength(lines.length);
       expect(replies.filter((reply) => !/^(ok|ok \P{Cc}+|error \P{Cc}+)$/u.test(reply))).toEqual([]);
     }),
-    { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 500) },
+    { seed: 5, numRuns: 500 * FUZZ_SCALE },
   );
 });

@@ -61,3 +61,20 @@ test("a profile that is changed later makes another panel, and leaves the first 
   profile.capabilities.maxLanes = 4;
   expect([first.read(0x002), bench(profile).read(0x002), bench().read(0x002)]).toEqual(["81", "84", "82"]);
 });
+
+test("a mistake that shows only later is timed at the transaction that made it", () => {
+  const { sink, read, write } = bench();
+  const endOfRequest = (send, bytes) => {
+    const timeUs = sink.time() + 40 + 8 * bytes;
+    send();
+    return timeUs;
+  };
+  write(0x100, "0a 82");
+  const writeUs = endOfRequest(() => write(0x102, "21 12 00"), 7);
+  const readUs = endOfRequest(() => read(0x202, 6), 4);
+  write(0x102, "22");
+  expect(sink.findings()).toMatchObject([
+    { rule: "level-illegal", timeUs: writeUs },
+    { rule: "status-too-early", timeUs: readUs },
+  ]);
+});

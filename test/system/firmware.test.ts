@@ -16,10 +16,8 @@ import { compileProgram } from "../../src/bridge/compile/program.ts";
 import { Chance, EFFECTS, someRequests, someScenario, someWaitUs } from "../bridge/chance.ts";
 import { watchedHost } from "../bridge/rig.ts";
 import { fromHex, vectors } from "../bridge/vectors.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 import { buildNative, NativeCore } from "./firmware/native.ts";
-
-/** For a longer run by hand. */
-const SCALE = Number(process.env.EDP_FUZZ_SCALE ?? 1);
 
 const folder = mkdtempSync(join(tmpdir(), "edp-native-"));
 let harness: string;
@@ -140,10 +138,10 @@ describe("the core against the in-process panel", () => {
   test.each([
     ["without faults", 100, () => 0],
     ["with faults", 600, (seed) => 1 + (seed % 6)],
-  ])("seeded requests get the same replies %s", { timeout: 300_000 * SCALE }, async (_, runs, faultCount) => {
+  ])("seeded requests get the same replies %s", { timeout: 300_000 * FUZZ_SCALE }, async (_, runs, faultCount) => {
     const core = new NativeCore(harness);
     const seen = new Set();
-    for (let seed = 0; seed < runs * SCALE; seed++) await compare(core, seed, faultCount(seed), seen);
+    for (let seed = 0; seed < runs * FUZZ_SCALE; seed++) await compare(core, seed, faultCount(seed), seen);
     const wanted = ["ack", "nack", "i2c-nack", "silence", "trained", "equalization", "D3", "off"];
     if (faultCount(0) > 0) {
       wanted.push(
@@ -215,10 +213,10 @@ describe("a queue that overflows", () => {
   });
 });
 
-test("no noise, frame, message or program upsets the sanitizers", { timeout: 300_000 * SCALE }, async () => {
+test("no noise, frame, message or program upsets the sanitizers", { timeout: 300_000 * FUZZ_SCALE }, async () => {
   const program = await buildNative("fuzz", folder);
   const { started, refused, replies } = JSON.parse(
-    execFileSync(program, ["1", String(3000 * SCALE)], { encoding: "utf8" }),
+    execFileSync(program, ["1", String(3000 * FUZZ_SCALE)], { encoding: "utf8" }),
   );
   expect(Math.min(started, refused)).toBeGreaterThan(300);
   expect(replies).toBeGreaterThan(10_000);

@@ -3,12 +3,13 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Judge } from "../../emulator/rules/judge.ts";
-import { openInput } from "../../src/import/input.ts";
+import { openInput } from "../../src/files/input.ts";
 import { createSink, InputError } from "../../src/index.ts";
 import { runRound } from "../../src/source/source.ts";
 import { traceLine } from "../../src/trace/format.ts";
 import { readTrace } from "../../src/trace/reader.ts";
 import { scratchFolder } from "../support/cli.ts";
+import { FUZZ_SCALE } from "../support/fuzz.ts";
 
 function record(path) {
   const faults = [{ when: { after: "self-refresh" }, do: { selfRefreshError: "storage" } }];
@@ -102,7 +103,7 @@ test("a damaged trace is either judged or refused as a mistake", async () => {
         if (!(error instanceof InputError)) throw error;
       }
     }),
-    { seed: 4, numRuns: Number(process.env.FUZZ_RUNS ?? 400) },
+    { seed: 4, numRuns: 400 * FUZZ_SCALE },
   );
 });
 

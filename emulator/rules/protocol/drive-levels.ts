@@ -113,9 +113,15 @@ function judgeSetting(context: RuleContext, laneSet: number, lane: number, asked
   }
 }
 
-function watch(context: RuleContext): Handlers {
-  const { settings } = context.scene.training;
+function watch(stream: RuleContext): Handlers {
+  const { settings } = stream.scene.training;
   let previous: TrainingRound | undefined;
+  let mistakeUs = 0;
+  // The mistake is the write, though it is judged later.
+  const context: RuleContext = {
+    ...stream,
+    report: (rule, seen, allowed, severity) => stream.report(rule, seen, allowed, severity, mistakeUs),
+  };
 
   function judgeSettings(lanes: number): void {
     for (let lane = 0; lane < Math.min(lanes, MAX_LANES); lane++) {
@@ -128,6 +134,7 @@ function watch(context: RuleContext): Handlers {
     // Levels are judged when the source asks how they did, as it may write the lanes one by one.
     onStatus(round, attempt) {
       if (round.reads > 1) return;
+      mistakeUs = round.startUs;
       judgeSettings(attempt.lanes ?? 1);
       if (attempt.roundCount > 1 && previous?.pattern === round.pattern) judgeRepeat(context, previous, attempt);
       previous = round;
@@ -135,6 +142,7 @@ function watch(context: RuleContext): Handlers {
     onEnd(attempt) {
       const last = attempt.rounds.at(-1);
       if (!last || attempt.endedBy !== "pattern-0" || last.reads < READS_AS_REPEAT) return;
+      mistakeUs = last.endUs;
       const isNeverAdjusted = attempt.hasStart && attempt.rounds.at(-2)?.pattern !== last.pattern;
       const isStillSet = last.lanes.every(({ applied }, lane) => applied?.swing === settings.level(lane)?.swing);
       const isGivenUpAtOnce = last.pattern > 1 && last.lanes.some((lane) => !isLaneDone(lane, 1));

@@ -134,7 +134,7 @@ function watch(context: RuleContext): Handlers {
       const neededUs = statusWaitUs(context, round.pattern);
       if (Math.round(waitedUs) >= neededUs) return;
       const seen = `the status was read ${formatDuration(waitedUs)} after a new setting in ${phaseName(round.pattern)}`;
-      report(rules.early, seen, `the panel needs ${formatDuration(neededUs)}`);
+      report(rules.early, seen, `the panel needs ${formatDuration(neededUs)}`, "error", round.endUs);
     },
     onEnd(attempt) {
       underVideo.clear();

@@ -1,7 +1,7 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
 import { InputError } from "../../emulator/errors.ts";
 import { fileError } from "../files/file-errors.ts";
-import { detectEncoding } from "../files/text-encoding.ts";
+import { detectEncoding } from "./text-encoding.ts";
 
 export const MAX_INPUT_BYTES = 2 ** 30;
 export const MAX_LINE_CHARACTERS = 2 ** 20;
