@@ -34,6 +34,7 @@ export interface Summary {
 }
 
 const MAX_ATTEMPT_RUNS = 100;
+const RECENT_EVENTS = 32;
 const MAX_FOREIGN_FINDINGS = 1000;
 
 /** All that `decode` works out from one pass over a recording, in bounded memory. */
@@ -50,13 +51,19 @@ export class Analysis {
   /** A trace's findings that come from no rule here, and so cannot be found again. */
   private readonly foreignFindings: Finding[] = [];
   private line: number | undefined;
+  /** The latest events, as a ring, since a finding may point back to one. */
+  private readonly recent: LoggedEvent[] = [];
+  private observed = 0;
   private attemptLine: number | undefined;
 
   constructor(
     private readonly recording: Recording,
     options: AnalysisOptions,
   ) {
-    this.judge = new Judge({ waive: options.waive, onFinding: () => this.findingLines.push(this.line) });
+    this.judge = new Judge({
+      waive: options.waive,
+      onFinding: ({ timeUs }) => this.findingLines.push(this.lineAt(timeUs)),
+    });
     this.replay = options.panel && new Replay(options.panel);
     this.tracker = new TrainingTracker({
       onStart: () => {
@@ -69,6 +76,7 @@ export class Analysis {
 
   observe(event: LoggedEvent): void {
     this.line = event.logged?.line ?? this.line;
+    if (event.logged) this.recent[this.observed++ % RECENT_EVENTS] = event;
     this.replay?.observe(event);
     // A dump shows what the registers held, and nothing that a source did.
     if (this.recording.kind === "dump") return;
@@ -91,6 +99,11 @@ export class Analysis {
       unchecked: (this.recording.kind === "dump" ? ALL_RULES : this.judge.unchecked()).map(({ id }) => id),
       comparison: this.replay?.result(),
     };
+  }
+
+  private lineAt(timeUs: number): number | undefined {
+    const lines = this.recent.flatMap((event) => (event.timeUs === timeUs ? (event.logged?.line ?? []) : []));
+    return lines.length > 0 ? Math.max(...lines) : this.line;
   }
 
   private keep(attempt: TrainingAttempt): void {

@@ -1,12 +1,5 @@
-import type { EventListener, Finding, SinkEvent } from "../../emulator/events.ts";
+import type { EventListener, Finding } from "../../emulator/events.ts";
 import { Judge } from "../../emulator/rules/judge.ts";
-
-/** The source keeps its own buffers, and may change them. */
-function withOwnBytes(event: SinkEvent): SinkEvent {
-  const copy = (bytes: Uint8Array | null): Uint8Array | null => bytes && new Uint8Array(bytes);
-  if (event.type === "aux") return { ...event, request: new Uint8Array(event.request), reply: copy(event.reply) };
-  return event.type === "ddc" ? { ...event, written: new Uint8Array(event.written), read: copy(event.read) } : event;
-}
 
 /** Judges a live panel's events, and passes them on with each finding in its place in time. */
 export class JudgedStream {
@@ -26,7 +19,7 @@ export class JudgedStream {
           // A deadline may have passed before this event.
           this.passFindings(event.timeUs);
           this.lastUs = event.timeUs;
-          this.onEvent?.(withOwnBytes(event));
+          this.onEvent?.(event);
           this.passFindings();
         };
   }

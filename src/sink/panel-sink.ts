@@ -32,7 +32,7 @@ export interface PanelSinkOptions {
   waived?: readonly string[];
   /** What the rules may judge by. Default: everything. */
   evidence?: readonly Evidence[];
-  /** Gets every event, findings and the end included, and may keep it. */
+  /** Gets every event, findings and the end included. The bytes in it are those that the source gave and got. */
   onEvent?: EventListener;
 }
 

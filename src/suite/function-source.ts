@@ -23,13 +23,16 @@ const PORT_METHODS = [
 ] as const satisfies (keyof SourcePort)[];
 const MAX_OUTPUT_CHARACTERS = 4096;
 
+/** The run's events are kept, and the source may go on to change its buffers. */
+const copied = (value: unknown): unknown => (value instanceof Uint8Array ? new Uint8Array(value) : value);
+
 /** A loop that never yields can be ended only from within a call that it makes. */
 function guardedPort(sink: PanelSink, watchdog: Watchdog): SourcePort {
   const guarded = PORT_METHODS.map((name) => {
     const method = (sink[name] as (...args: unknown[]) => unknown).bind(sink);
     const call = (first: unknown, second: unknown, third: unknown): unknown => {
       if (watchdog.isOver()) throw new Error("the case is over, and its panel is gone");
-      return method(first, second, third);
+      return copied(method(copied(first), copied(second), third));
     };
     return [name, call];
   });

@@ -8,11 +8,7 @@ export const TRACE_VERSION = 1;
 export function traceLine(event: SinkEvent): string {
   if (event.type === "start") return JSON.stringify({ format: TRACE_FORMAT, version: TRACE_VERSION, ...event });
   if (event.type === "aux") {
-    // Nearly every line is one of these, and this is several times quicker than JSON.stringify.
-    const { timeUs, startUs, endUs, request, reply, late, fault } = event;
-    const bytes = `"request":"${toHex(request)}","reply":${reply && `"${toHex(reply)}"`}`;
-    const rest = `${late ? ',"late":true' : ""}${fault === undefined ? "" : `,"fault":${JSON.stringify(fault)}`}`;
-    return `{"type":"aux","timeUs":${timeUs},"startUs":${startUs},"endUs":${endUs},${bytes}${rest}}`;
+    return JSON.stringify({ ...event, request: toHex(event.request), reply: event.reply && toHex(event.reply) });
   }
   if (event.type !== "ddc") return JSON.stringify(event);
   return JSON.stringify({ ...event, written: toHex(event.written), read: event.read && toHex(event.read) });

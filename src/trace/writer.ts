@@ -3,7 +3,8 @@ import type { EventListener } from "../../emulator/events.ts";
 import { fileError, withFile } from "../files/file-errors.ts";
 import { traceLine } from "./format.ts";
 
-const BUFFER_CHARACTERS = 1 << 16;
+const BUFFER_BYTES = 1 << 16;
+const MOST_BYTES_A_CHARACTER = 3;
 /** A process that is killed loses no more than this. */
 const FLUSH_MS = 100;
 
@@ -17,19 +18,23 @@ let isWatchingExit = false;
  */
 export function openTrace(path: string, onError?: (error: Error) => void): EventListener {
   const file = withFile(path, () => openSync(path, "w"));
-  let buffer = "";
+  // Bytes, not text: text that waits here outlives the young heap, and the old one then grows with the run.
+  const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  let used = 0;
   let timer: NodeJS.Timeout | undefined;
   let failure: Error | undefined;
 
-  const flush = (): void => {
-    const text = buffer;
-    buffer = "";
+  const write = (data: string | Buffer): void => {
     try {
-      if (!failure) writeFileSync(file, text);
+      if (!failure) writeFileSync(file, data);
     } catch (error) {
       failure = fileError(path, error);
       onError?.(failure);
     }
+  };
+  const flush = (): void => {
+    write(buffer.subarray(0, used));
+    used = 0;
   };
   const flushLater = (): void => {
     timer = undefined;
@@ -44,9 +49,12 @@ export function openTrace(path: string, onError?: (error: Error) => void): Event
   openTraces.add(flush);
 
   return (event) => {
-    buffer += `${traceLine(event)}\n`;
+    const line = `${traceLine(event)}\n`;
+    const mostBytes = line.length * MOST_BYTES_A_CHARACTER;
+    if (used + mostBytes > BUFFER_BYTES) flush();
+    if (mostBytes > BUFFER_BYTES) write(line);
+    else used += buffer.write(line, used);
     if (event.type !== "end") {
-      if (buffer.length >= BUFFER_CHARACTERS) flush();
       timer ??= setTimeout(flushLater, FLUSH_MS).unref();
       return;
     }
