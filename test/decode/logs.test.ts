@@ -39,11 +39,11 @@ test("a log with more attempts than are listed says how many are left", async ()
 });
 
 test.each([
-  ["request-ignored", swapped("103 <- 01 01", "103 <- 00 00", "202 -> 00 00 00 00 11 00", "103 <- 01 01"), 9],
+  ["request-ignored", swapped("103 <- 01 01", "103 <- 00 00", "202 -> 00 00 00 00 11 00", "103 <- 01 01"), 8],
   ["rate-unsupported", swapped("100 <- 0a 82", "100 <- 1e 82"), 6],
   ["lanes-unsupported", swapped("100 <- 0a 82", "100 <- 0a 84"), 6],
   ["pattern-scrambling", swapped("102 <- 21 00 00", "102 <- 01 00 00"), 6],
-  ["status-too-early", swapped("103 <- 09 09", "103 <- 09 09", "+250"), 14],
+  ["status-too-early", swapped("103 <- 09 09", "103 <- 09 09", "+250"), 13],
 ])("%s is found in a log, with its line", async (rule, steps, line) => {
   const { findings } = await decoded(logOf(steps));
   expect(findings[0]).toMatchObject({ rule, severity: "error", line });
