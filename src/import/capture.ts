@@ -6,7 +6,7 @@ import { plural } from "../../emulator/text.ts";
 import { type Input, readBytes, readLines } from "../files/input.ts";
 import { decodeText } from "../files/text-encoding.ts";
 import { Channel } from "./channel.ts";
-import { isPanelFact, looksLikeCapabilities, type Span } from "./dpcd-shape.ts";
+import { isPanelFact, type Span, startsDpcd } from "./dpcd-shape.ts";
 import { damagedRow, readBlock } from "./dump-reading.ts";
 import { DumpScanner, type HexBlock } from "./dump-scanner.ts";
 import { type FoundEdid, splitEdids } from "./edid-dump.ts";
@@ -143,7 +143,9 @@ async function readText(input: Input): Promise<Capture> {
   const capture: Capture = { name, edids: [], channels: [...log.channels], warnings: log.finish() };
   const isLog = hasLogLines || log.channels.length > 0;
   const unused = addDumps(capture, dumps.blocks, isLog);
-  if (capture.edids.length + capture.channels.length === 0) throw nothingUsable(name, unused, isLog);
+  if (capture.edids.length + capture.channels.length === 0) {
+    throw capture.warnings[0] ? new InputError(capture.warnings[0]) : nothingUsable(name, unused, isLog);
+  }
   const [block, ...more] = unused.filter(({ rows }) => rows.length > 1 || (rows[0]?.groups.length ?? 0) > 2);
   if (block) {
     const others = more.length > 0 ? `, and ${plural(more.length, "more run")} of hex` : "";
@@ -159,7 +161,7 @@ export async function readCapture(input: Input): Promise<Capture> {
   const { name, head } = input;
   try {
     if (head.length === 0) throw new InputError(`${name}: empty. A connector without a display has an empty EDID.`);
-    if (hasEdidHeader(head) || looksLikeCapabilities(head, false)) return await readBinary(input, hasEdidHeader(head));
+    if (hasEdidHeader(head) || startsDpcd(head, false)) return await readBinary(input, hasEdidHeader(head));
     const packed = PACKED.find(([magic]) => toHex(head.subarray(0, 4)).startsWith(magic));
     if (packed) throw new InputError(`${name}: this is a ${packed[1]} file; pipe it in through \`${packed[2]}\``);
     if (isBinary(head)) {

@@ -19,6 +19,8 @@ export class Channel {
   ) {}
 }
 
+export const isIntelPortA = (channelName = ""): boolean => /^(AUX A\/|DPDDC-A$)/.test(channelName);
+
 export interface SeenRegisters {
   /** The last value that each address was seen to hold. */
   values: Map<number, number>;
@@ -37,7 +39,7 @@ export function seenRegisters(channel: Channel): SeenRegisters {
       continue;
     }
     // A sink that is still waking answers with zeros or with one byte repeated.
-    if (address === 0 && !looksLikeCapabilities(bytes, true)) continue;
+    if (address === 0 && !looksLikeCapabilities(bytes)) continue;
     const values = kind === "probe" ? probed : seen.values;
     for (let i = 0; i < bytes.length; i++) {
       const byte = bytes[i] ?? 0;

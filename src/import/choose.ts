@@ -3,7 +3,7 @@ import { parseEdid } from "../../emulator/edid/edid.ts";
 import { InputError } from "../../emulator/errors.ts";
 import { plural } from "../../emulator/text.ts";
 import type { Capture } from "./capture.ts";
-import { type Channel, seenRegisters } from "./channel.ts";
+import { type Channel, isIntelPortA, seenRegisters } from "./channel.ts";
 import type { FoundEdid } from "./edid-dump.ts";
 
 /** What was picked, and why if there was a choice. */
@@ -48,7 +48,7 @@ const EDP_SIGNS: Sign[] = [
   ],
   [
     "Intel GPUs drive the built-in panel from port A",
-    (channel, values) => /^(AUX A\/|DPDDC-A$)/.test(channel.name ?? "") && !values.has(DPCD.EDP_CONFIGURATION_CAP),
+    (channel, values) => isIntelPortA(channel.name) && !values.has(DPCD.EDP_CONFIGURATION_CAP),
   ],
   ["no other one answered", (_, values) => values.size > 0],
 ];

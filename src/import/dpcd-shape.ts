@@ -26,6 +26,8 @@ export const SUMMARY_ADDRESS = {
 } as const;
 
 const REVISIONS = { first: 0x10, last: 0x14 };
+/** 8b/10b and 128b/132b. */
+const ALL_CODINGS = 0b11;
 
 /** Areas that hold settings, status and messages, whether or not the register table names a byte of them. */
 const LIVE_AREAS = [
@@ -35,12 +37,19 @@ const LIVE_AREAS = [
   { name: "HDCP", first: 0x68000, last: 0x69fff },
 ];
 
-/** Whether bytes can be the start of a DPCD. Where their source is known to be one, a byte or two will do. */
-export function looksLikeCapabilities(bytes: Uint8Array, isKnownDpcd: boolean): boolean {
+/** Whether a read from address 0 shows capabilities, as far as it goes. */
+export function looksLikeCapabilities(bytes: Uint8Array): boolean {
   const revision = bytes[DPCD.DPCD_REV] ?? 0;
   const lanes = bytes[DPCD.MAX_LANE_COUNT];
   if (revision < REVISIONS.first || revision > REVISIONS.last) return false;
-  return lanes === undefined ? isKnownDpcd : LANE_COUNTS.includes(lanes & BITS.MAX_LANE_COUNT.LANES);
+  return lanes === undefined || LANE_COUNTS.includes(lanes & BITS.MAX_LANE_COUNT.LANES);
+}
+
+/** Whether a dump is of a DPCD from address 0. Where its source is known to be one, a byte or two will do. */
+export function startsDpcd(bytes: Uint8Array, isKnownDpcd: boolean): boolean {
+  // Swapped words can pass on revision and lanes alone, and so can the second row of an EDID made in week 16 to 20.
+  const hasCoding = (bytes[DPCD.MAIN_LINK_CHANNEL_CODING] ?? 0) <= ALL_CODINGS;
+  return looksLikeCapabilities(bytes) && hasCoding && (isKnownDpcd || bytes.length > DPCD.MAX_LANE_COUNT);
 }
 
 /** Whether an address says what the panel is, and not what the source or the moment made of it. */

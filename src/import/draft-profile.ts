@@ -71,7 +71,7 @@ function largestLink(dpcd: DpcdSpan[]): Link {
 }
 
 /** A profile needs an EDID. This is that of the largest built-in eDP panel whose modes the link carries. */
-function standIn(link: Link): { name: string; bytes: Uint8Array } {
+function standIn(payloadMbps: number): { name: string; bytes: Uint8Array; demand: number } {
   const panels = AUO_PANELS.filter((panel) => panel.interface !== "lvds")
     .map((panel) => ({
       name: panel.name,
@@ -79,7 +79,7 @@ function standIn(link: Link): { name: string; bytes: Uint8Array } {
       demand: demandMbps(parseEdid(modelOf(panel).edid)),
     }))
     .sort((a, b) => b.demand - a.demand);
-  return panels.reduce((best, panel) => (best.demand > linkPayloadMbps(link) ? panel : best));
+  return panels.reduce((best, panel) => (best.demand > payloadMbps ? panel : best));
 }
 
 function remarkOnLink(edid: Edid, link: Link, { warnings }: Remarks): void {
@@ -136,9 +136,10 @@ export function draftProfile(captures: Capture[], options: ImportOptions): Draft
   }
 
   const ownEdid = found?.item.bytes;
-  const dpcd = dpcdSpans(factRows(facts, warnings), facts, ownEdid ? demandMbps(parseEdid(ownEdid)) : 0, usage);
+  const demand = ownEdid ? demandMbps(parseEdid(ownEdid)) : standIn(0).demand;
+  const dpcd = dpcdSpans(factRows(facts, warnings), facts, demand, usage);
   const link = largestLink(dpcd);
-  const borrowed = standIn(link);
+  const borrowed = standIn(linkPayloadMbps(link));
   if (!ownEdid) {
     warnings.push(`no EDID in the input, so that of ${borrowed.name} stands in; add /sys/class/drm/card*-eDP-*/edid`);
   }

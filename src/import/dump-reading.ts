@@ -3,9 +3,9 @@ import { registerAt } from "../../emulator/dpcd/describe.ts";
 import { hasEdidHeader } from "../../emulator/edid/edid.ts";
 import { InputError } from "../../emulator/errors.ts";
 import { hexNumber, toHex } from "../../emulator/hex.ts";
-import { looksLikeCapabilities, type Span } from "./dpcd-shape.ts";
+import { type Span, startsDpcd } from "./dpcd-shape.ts";
 import type { HexBlock } from "./dump-scanner.ts";
-import type { HexRow } from "./hex-row.ts";
+import { charactersOf, type HexRow, isOctal } from "./hex-row.ts";
 
 export type Dump = { kind: "edid"; bytes: Uint8Array } | { kind: "dpcd"; spans: Span[]; hasCapabilities: boolean };
 
@@ -22,11 +22,6 @@ const EDID_VERSION_OFFSET = 18;
 
 function groupWidth(block: HexBlock): number {
   return block.rows[0]?.groups[0]?.length ?? 0;
-}
-
-/** od and hexdump write bytes as three octal digits, and words as six. */
-function isOctal(row: HexRow, digits: string): boolean {
-  return row.offset !== undefined && !row.colon && (digits.length === 3 || digits.length === 6);
 }
 
 function rowBytes(row: HexRow, swapped: boolean): number[] | undefined {
@@ -97,11 +92,9 @@ function usuallySwapped(block: HexBlock): boolean | undefined {
 }
 
 function matchesCharacters(block: HexBlock, swapped: boolean): boolean {
-  return block.rows.every((row) => {
-    if (row.characters === "") return true;
-    const shown = (rowBytes(row, swapped) ?? []).map((byte) => (byte >= 0x20 && byte < 0x7f ? byte : 0x2e));
-    return String.fromCharCode(...shown).replaceAll(" ", "") === row.characters;
-  });
+  return block.rows.every(
+    (row) => row.characters === "" || row.characters === charactersOf(rowBytes(row, swapped) ?? []),
+  );
 }
 
 function byteOrders(block: HexBlock): boolean[] {
@@ -123,7 +116,7 @@ function identify({ spans }: Reading, block: HexBlock): Dump | undefined {
   const moved = spans.map(({ address, bytes }) => ({ address: address + skip, bytes }));
   if (moved.some(({ address, bytes }) => address + bytes.length > DPCD_SIZE)) return undefined;
   const start = first.address + skip;
-  const hasCapabilities = start === 0 && looksLikeCapabilities(first.bytes, block.command?.readsDpcd ?? false);
+  const hasCapabilities = start === 0 && startsDpcd(first.bytes, block.command?.readsDpcd ?? false);
   const isPart = start > 0 && (registerAt(start) !== undefined || block.command?.readsDpcd);
   return hasCapabilities || isPart ? { kind: "dpcd", spans: moved, hasCapabilities } : undefined;
 }
@@ -157,7 +150,9 @@ function startsLikeDump(block: HexBlock): boolean {
 }
 
 export function damagedRow(fileName: string, line: number): InputError {
-  return new InputError(`${fileName}:${line}: this row of the dump is not all hex; start a remark with "#"`);
+  return new InputError(
+    `${fileName}:${line}: this row of the dump is not all hex, or is broken across lines; start a remark with "#", or ${CURE}`,
+  );
 }
 
 /** Reads a block in every way that its layout allows, and accepts it only if one reading is left. */

@@ -1,6 +1,6 @@
 import { InputError } from "../../emulator/errors.ts";
 import { type DumpCommand, parseDumpCommand } from "./dump-command.ts";
-import { closingRow, type HexRow, parseBareRow, parseOffsetRow } from "./hex-row.ts";
+import { closingRow, type HexRow, holdsPartOfRow, joinWrapped, parseBareRow, parseOffsetRow } from "./hex-row.ts";
 
 /** Rows that belong together, with what the text around them said. */
 export interface HexBlock {
@@ -18,7 +18,6 @@ export interface HexBlock {
 /** Twice what a dump of the whole DPCD address space takes. */
 const MAX_DUMP_ROWS = 131_072;
 const MAX_DUMP_CHARACTERS = 16 * 2 ** 20;
-const ROW_BYTES = 16;
 
 const LABELS = [
   /^(\S+) (?:dis)?connected\b/, // xrandr
@@ -47,10 +46,6 @@ function sameShape(a: HexRow, b: HexRow): boolean {
 
 const offsetText = (row: string): string => row.slice(0, row.search(/\s/));
 
-function byteCount(row: HexRow): number {
-  return row.groups.join("").length / 2;
-}
-
 /** Finds the hex dumps in lines of text, among whatever else is there. */
 export class DumpScanner {
   readonly blocks: HexBlock[] = [];
@@ -59,6 +54,8 @@ export class DumpScanner {
   private command: DumpCommand | undefined;
   /** The last line outside a block that starts like a row and is not one. */
   private damaged: { line: number; start: string } | undefined;
+  /** The last row that had an offset, as written, and the line on which it ends. */
+  private written = { text: "", line: 0 };
   private inComment = false;
   private rowCount = 0;
   private characterCount = 0;
@@ -78,6 +75,7 @@ export class DumpScanner {
       if (!follows || (row.offset ?? "").toLowerCase() <= (last.offset ?? "").toLowerCase()) this.block = undefined;
       const isFirst = !this.block;
       const block = this.add(row, "dump");
+      this.written = { text, line };
       // Without its first row, the rest of a dump could pass for a whole one.
       const { damaged } = this;
       if (isFirst && damaged?.line === line - 1 && damaged.start.length === offsetText(text).length) {
@@ -114,12 +112,12 @@ export class DumpScanner {
       else if (!/^\S+ ERROR -?\d+$/.test(text)) block.damagedLine ??= line;
       return true;
     }
-    // The end of a row that mail has wrapped.
-    const rest = last.line === line - 1 && last.characters === "" ? parseBareRow(text, line) : undefined;
-    if (!rest || rest.groups[0]?.length !== last.groups[0]?.length) return false;
-    if (byteCount(last) + byteCount(rest) > ROW_BYTES) return false;
-    last.groups.push(...rest.groups);
-    return true;
+    const whole = this.written.line === line - 1 ? joinWrapped(last, this.written.text, text) : undefined;
+    if (whole) {
+      block.rows.splice(-1, 1, whole);
+      this.written = { text: `${this.written.text} ${text}`, line };
+    } else if (this.written.line === line - 1 && holdsPartOfRow(last, text)) block.damagedLine ??= line;
+    return whole !== undefined;
   }
 
   private withoutComments(text: string): string {

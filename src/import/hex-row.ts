@@ -14,6 +14,7 @@ export interface HexRow {
 }
 
 const OFFSET = /^(?:0x)?([0-9a-f]{2,16})h?(:\s+|\s+\|\s+|\s+)(?=(?:0x)?([0-9a-f]+)(?:[\s,]|$))/i;
+const USUAL_ROW_BYTES = 16;
 const GROUP = /^(?:0x)?([0-9a-f]+),?$/i;
 const FRAMED_CHARACTERS = /\s(?:\|(.*)\||>(.*)<)$/;
 const BARE_CHARACTERS = /^[0-9a-fxhu\s,:;\\"'{}[\]()-]+$/i;
@@ -33,6 +34,19 @@ function showsBytes(groups: string[], text: string): boolean {
   return letters(text) === letters(Buffer.from(groups.join(""), "hex").toString("latin1"));
 }
 
+/** The column of characters that goes with these bytes, without white space. */
+export function charactersOf(bytes: readonly number[]): string {
+  return String.fromCharCode(...bytes.map((byte) => (byte >= 0x20 && byte < 0x7f ? byte : 0x2e))).replaceAll(" ", "");
+}
+
+const columnOf = (groups: string[]): string => charactersOf([...Buffer.from(groups.join(""), "hex")]);
+
+/** Whether text is the start of the bytes' column of characters, as mail leaves it when it wraps at a space there. */
+function startsColumn(groups: string[], text: string): boolean {
+  const shown = text.replace(/\s/g, "");
+  return [shown, shown.replace(/^[|>]/, "")].some((start) => columnOf(groups).startsWith(start));
+}
+
 /** Splits groups from the characters after them, which may themselves look like hex. */
 function splitUnframed(text: string, colon: boolean): { groups: string[]; characters: string } | undefined {
   const tokens = [...text.matchAll(/\S+/g)];
@@ -45,6 +59,7 @@ function splitUnframed(text: string, colon: boolean): { groups: string[]; charac
     if (colon ? digits.length % 2 === 1 : digits.length !== width) break;
     const afterGap = colon && index > 0 && /\s\s$/.test(text.slice(token.index - 2, token.index));
     if (afterGap && restAfter(index).replace(/\s/g, "").length === visibleBytes(groups)) break;
+    if (afterGap && startsColumn(groups, restAfter(index))) break;
     groups.push(digits);
   }
   if (groups.length === 0) return undefined;
@@ -56,7 +71,8 @@ function splitUnframed(text: string, colon: boolean): { groups: string[]; charac
     // A remark after the row may have just that length, and must not cost the row its last bytes.
     if (count === groups.length || showsBytes(kept, characters)) return { groups: kept, characters };
   }
-  return /^(#|\/\/|<-|;)/.test(restAfter(groups.length)) ? { groups, characters: "" } : undefined;
+  const rest = restAfter(groups.length);
+  return /^(#|\/\/|<-|;)/.test(rest) || startsColumn(groups, rest) ? { groups, characters: "" } : undefined;
 }
 
 /** Longer than any row with an offset: xxd writes at most 256 bytes on one. */
@@ -81,6 +97,29 @@ export function parseOffsetRow(text: string, line: number): HexRow | "damaged" |
   return makeRow(line, split.groups, offset, colon, split.characters);
 }
 
+/** od and hexdump write bytes as three octal digits, and words as six. */
+export function isOctal(row: HexRow, digits: string): boolean {
+  return row.offset !== undefined && !row.colon && (digits.length === 3 || digits.length === 6);
+}
+
+/** The row that `text` and the line after it make, if mail has wrapped one there. */
+export function joinWrapped(row: HexRow, text: string, next: string): HexRow | undefined {
+  const whole = parseOffsetRow(`${text} ${next}`, row.line);
+  if (typeof whole === "object" && whole.groups.length > row.groups.length) {
+    const byteCount = whole.groups.reduce((sum, digits) => sum + digits.length / (isOctal(row, digits) ? 3 : 2), 0);
+    if (byteCount <= USUAL_ROW_BYTES || whole.characters !== "") return { ...whole, afterRepeat: row.afterRepeat };
+  }
+  const piece = next.replace(/\s|^\||[|<]$/g, "");
+  return row.characters === "" && columnOf(row.groups).includes(piece) ? row : undefined;
+}
+
+/** Whether a line that is no row still holds a part of one like this. */
+export function holdsPartOfRow({ offset = "", groups: [first = ""] }: HexRow, text: string): boolean {
+  const group = `(?:0x)?[0-9a-f]{${first.length}}`;
+  const inMidLine = `\\s[0-9a-f]{${offset.length}}:?(?:\\s+${group}){4}`;
+  return new RegExp(`^${group}\\s+${group}\\s|${inMidLine}`, "i").test(text) && !parseBareRow(text, 0);
+}
+
 /** The offset alone on the last line of od and hexdump. */
 export function closingRow(text: string, line: number): HexRow {
   return makeRow(line, [], text);
@@ -91,7 +130,8 @@ export function parseBareRow(text: string, line: number): HexRow | undefined {
   if (!BARE_CHARACTERS.test(text)) return undefined;
   const groups: string[] = [];
   for (const token of text.split(/[\s,:;\\"'{}[\]()-]+/)) {
-    if (token === "") continue;
+    // hexdump's formats pad the last row with a prefix alone.
+    if (token === "" || token === "0x") continue;
     const match = /^(0?x)?([0-9a-f]+)[hu]?$/i.exec(token);
     const digits = match?.[2];
     if (digits === undefined) return undefined;

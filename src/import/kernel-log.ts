@@ -2,7 +2,7 @@ import { InputError } from "../../emulator/errors.ts";
 import { toHex } from "../../emulator/hex.ts";
 import { plural } from "../../emulator/text.ts";
 import type { Access } from "./access-list.ts";
-import { Channel } from "./channel.ts";
+import { Channel, isIntelPortA } from "./channel.ts";
 import {
   CAPABILITY_LINE_BYTES,
   IDENTITY_VERSIONS_OFFSET,
@@ -15,11 +15,22 @@ import type { LogPrefix } from "./log-prefix.ts";
 const MAX_ACCESSES = 5_000_000;
 const MAX_CHANNELS = 256;
 
+/** How many lines had a fault, and the first that did. */
+interface Tally {
+  count: number;
+  first: number;
+}
+
+/** A terminal may have wrapped the line in the middle of the name. */
+const isSameName = (a: string, b: string | undefined): boolean =>
+  a === b || a.replaceAll(" ", "") === b?.replaceAll(" ", "");
+
 /** Sorts a log's messages by AUX channel. */
 export class KernelLog {
   readonly channels: Channel[] = [];
   private accessCount = 0;
-  private cutLines = { count: 0, first: 0 };
+  private cutLines: Tally = { count: 0, first: 0 };
+  private unreadLines: Tally = { count: 0, first: 0 };
   private steps = { forwards: 0, backwards: 0, timeUs: Number.NaN };
   /** The channel last named, to which a message without a name belongs. */
   private current: Channel | undefined;
@@ -50,9 +61,15 @@ export class KernelLog {
     if (this.interrupted.size < this.channels.length) this.interrupted = new Set(this.channels);
   }
 
+  /** A message that is there, but too mangled to read. */
+  addUnread(line: number): void {
+    if (this.unreadLines.count++ === 0) this.unreadLines.first = line;
+    this.addGap();
+  }
+
   addSummary(prefix: LogPrefix, line: number, kind: "base" | "caps" | "edp" | "dsc", bytes: Uint8Array): void {
     const isCapabilities = kind === "base" || kind === "caps";
-    if (bytes.length === 0 || (isCapabilities && !looksLikeCapabilities(bytes, true))) return;
+    if (bytes.length === 0 || (isCapabilities && !looksLikeCapabilities(bytes))) return;
     if (isCapabilities && bytes.length < CAPABILITY_LINE_BYTES) this.noteCutLine(line);
     const isNewSink = isCapabilities && prefix.channel === undefined && !this.extended && !this.current?.name;
     // Older kernels name no channel in these lines, so only the bytes tell one sink from another.
@@ -77,9 +94,12 @@ export class KernelLog {
     if (backwards >= 3 && backwards > 2 * forwards) {
       throw new InputError(`${this.fileName}: its newest line comes first; save the log without \`journalctl -r\``);
     }
-    const { count, first } = this.cutLines;
-    if (count === 0) return [];
-    return [`${this.fileName}:${first}: ${plural(count, "line")} cut short; only the bytes that show are used`];
+    const remark = ({ count, first }: Tally, text: string): string[] =>
+      count > 0 ? [`${this.fileName}:${first}: ${plural(count, "line")} ${text}`] : [];
+    return [
+      ...remark(this.cutLines, "cut short; only the bytes that show are used"),
+      ...remark(this.unreadLines, "could not be read, as when a terminal cuts or wraps them; save the log to a file"),
+    ];
   }
 
   private noteCutLine(line: number): void {
@@ -95,13 +115,21 @@ export class KernelLog {
   private channelFor({ channel: name, device }: LogPrefix): Channel {
     // Two GPUs name their channels alike, but not every line says which GPU it is from.
     const fits = (channel: Channel): boolean =>
-      (name === undefined || channel.name === name) && (!device || !channel.device || channel.device === device);
+      (name === undefined || isSameName(name, channel.name)) &&
+      (!device || !channel.device || channel.device === device);
     if (!this.current || !fits(this.current)) this.current = this.channels.findLast(fits) ?? this.newChannel(name);
     this.current.device ??= device;
     return this.current;
   }
 
   private newChannel(name: string | undefined): Channel {
+    // An excerpt may start at i915's "eDP DPCD" line, which names no channel.
+    const [first] = this.channels;
+    const lacksName = first?.saidToBeEdp && first.name === undefined && !first.spans.has(SUMMARY_ADDRESS.caps);
+    if (lacksName && isIntelPortA(name)) {
+      first.name = name;
+      return first;
+    }
     if (this.channels.length === MAX_CHANNELS) {
       throw new InputError(
         `${this.fileName}: more than ${MAX_CHANNELS} AUX channels, so this is not one machine's log`,

@@ -18,6 +18,8 @@ const MESSAGE = new RegExp(
 // Someone cut lines out, or the kernel or the journal lost them.
 const GAP =
   /^[[(<]?\s*(?:\.{3,}|…|snip\b|-+\s*(?:snip|cut|8<))|messages dropped|Missed \d+ kernel|kmsg buffer overrun/i;
+// What is left of a message that was cut off, or wrapped in the middle of a word.
+const REMAINS = /0x[0-9a-f]{5} ?AUX|DP ?(?:sink|branch): ?OUI/;
 const KEYWORD = /\(ret|DPCD|-rev/i;
 const BYTES = /^(?:\s*[0-9a-f]{2}(?![\w:/-]|\.\w)){0,32}/i;
 const ESCAPES: Record<string, number> = { a: 7, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
@@ -41,9 +43,9 @@ interface OpenMessage {
   finish(bytes: Uint8Array): void;
 }
 
-/** Undoes the kernel's %pE. */
+/** Undoes the kernel's %pE, whose backslashes a journal in JSON doubles. */
 function unescapeId(text: string): number[] {
-  return [...text.replace("\n", " ").matchAll(/\\([0-3][0-7]{2})|\\([atnvfre])|[\s\S]/g)].map(
+  return [...text.replace("\n", " ").matchAll(/\\\\?([0-3][0-7]{2})|\\\\?([atnvfre])|[\s\S]/g)].map(
     ([character, octal, letter]) =>
       octal ? Number.parseInt(octal, 8) : (ESCAPES[letter ?? ""] ?? character.charCodeAt(0)),
   );
@@ -53,6 +55,7 @@ function unescapeId(text: string): number[] {
 export class LogScanner {
   /** The last few lines, in which a message may have begun. */
   private carry: string[] = [];
+  private carryLine = 0;
   /** The last of them has a keyword, but no whole message yet. */
   private awaitsRest = false;
   /** A line that quoted-printable mail broke with "=". */
@@ -71,15 +74,17 @@ export class LogScanner {
     const whole = (this.broken + (lineText.endsWith("=20") ? lineText.slice(0, -3) : lineText)).trim();
     if (whole === "") return false;
     this.broken = "";
-    if (startsMessage && this.carry.length > 0) this.carry = [];
+    if (startsMessage && this.carry.length > 0) this.dropCarry();
     let text = this.open ? this.continueOpen(this.open, whole) : whole;
     let used = text !== whole;
     const hasKeyword = KEYWORD.test(text);
     if (hasKeyword || this.awaitsRest) {
       let rest = this.carry.length > 0 ? `${this.carry.join("\n")}\n${text}` : text;
       for (let match = MESSAGE.exec(rest); match; match = rest === "" ? null : MESSAGE.exec(rest)) {
-        this.end();
-        this.begin(match, rest.slice(Math.max(0, match.index - CARRY_CHARACTERS), match.index), line);
+        this.close();
+        const before = rest.slice(Math.max(0, match.index - CARRY_CHARACTERS), match.index);
+        if (before.includes("\n")) this.passOver(before.replaceAll("\n", ""));
+        this.begin(match, before, line);
         rest = this.takeBytes(rest.slice(match.index + match[0].length));
         [text, used, this.carry] = [rest, true, []];
       }
@@ -87,15 +92,31 @@ export class LogScanner {
     this.awaitsRest = hasKeyword && text !== "";
     if (text === "") return used;
     if (GAP.test(text)) {
-      this.end();
+      this.close();
       this.log.addGap();
     }
+    if (this.carry.length === 0) this.carryLine = line;
     if (this.carry.push(text.slice(-CARRY_CHARACTERS)) > CARRY_LINES) this.carry.shift();
     return used;
   }
 
-  /** Closes the last message. */
   end(): void {
+    this.close();
+    this.dropCarry();
+  }
+
+  private dropCarry(): void {
+    this.passOver(this.carry.join(""));
+    this.carry = [];
+  }
+
+  private passOver(text: string): void {
+    if (!REMAINS.test(text)) return;
+    this.close();
+    this.log.addUnread(this.carryLine);
+  }
+
+  private close(): void {
     const { open } = this;
     this.open = undefined;
     open?.finish(new Uint8Array(open.bytes));
@@ -107,7 +128,7 @@ export class LogScanner {
     // Hex that does not fit, or that leads into other text without completing the message, is not its end.
     const fits = total <= open.most && (shown === text || (open.bytes.length < open.least && total >= open.least));
     if (fits) return this.takeBytes(text);
-    this.end();
+    this.close();
     return text;
   }
 
@@ -119,7 +140,7 @@ export class LogScanner {
     const bytes = parseHex(shown) ?? [];
     for (let i = 0; i < bytes.length && open.bytes.length < open.most; i++) open.bytes.push(bytes[i] ?? 0);
     const rest = text.slice(shown.length);
-    if (rest !== "" || open.bytes.length === open.most) this.end();
+    if (rest !== "" || open.bytes.length === open.most) this.close();
     return rest;
   }
 

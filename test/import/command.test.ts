@@ -35,7 +35,7 @@ test("standard input goes to standard output, or is one file among others", () =
 test.each([
   ["nothing usable", "My screen is black.\n", "bad.txt: found no EDID"],
   ["octal or hex offsets", "0003400 03 18 00\n0003403\n", "two ways: its offsets could be"],
-  ["words that may be swapped", " 1412 c1c2 0000 c001 0002 0000 0b00 0000\n", "two ways: its words"],
+  ["words that may be swapped", " 1412 c1c2\n", "two ways: its words"],
 ])("a file with %s gets status 2, its cause and no profile", (_, content, cause) => {
   const cwd = folderWith({ edid: EDID, "bad.txt": content });
   const run = runCli(["import", "edid", "bad.txt", "-o", "panel.yaml"], { cwd });

@@ -134,8 +134,8 @@ test("a remark after a row never costs it a byte in silence", async () => {
     const remark = "z".repeat(length);
     const read = (text) => capture(text).then(({ channels }) => registersOf(channels[0]), String);
     const whole = { 0: CAPS, 1792: "02" };
-    const refusal = 'InputError: input:1: this row of the dump is not all hex; start a remark with "#"';
-    expect([whole, refusal]).toContainEqual(await read(`0000: ${CAPS} ${remark}\n0700: 02\n`));
+    const refusal = expect.stringMatching(/^InputError: input:1: this row of the dump is not all hex/);
+    expect(await read(`0000: ${CAPS} ${remark}\n0700: 02\n`)).toBeOneOf([whole, refusal]);
     expect(await read(`0000: ${CAPS} # ${remark}\n0700: 02\n`)).toEqual(whole);
   }
 });
@@ -163,6 +163,8 @@ test.each([
   ["a repeat without offsets", `${CAPS} 00\n${"00 ".repeat(16)}\n*\n03 18 00\n`, /input:2: .*"\*"/],
   ["swapped words without offsets", hexOf(Buffer.from(EDID).swap16()), /"ff 00 ff ff.* is no EDID or DPCD/],
   ["an EDID without its first row", withoutLine(WITH_OFFSETS, 0), /is no EDID or DPCD/],
+  ["the second row of an EDID from week 16", "10 1e 01 04 95 1d 11 78 02 ee 91 a3 54 4c 99 26", /is no EDID or DPCD/],
+  ["rows run together", `0000: ${CAPS}\nand 0010: a4 1f 30 2a\n`, /input:2: .* broken across lines/],
   ["registers without their address", "0000000 03 18 00\n0000003\n", /start each row with it/],
   [
     "a skip by a variable",

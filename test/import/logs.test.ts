@@ -80,6 +80,25 @@ test("a line that is cut short gives only the bytes that it shows", async () => 
   expect(warnings).toEqual([expect.stringContaining("input:1: 1 line cut short")]);
 });
 
+test("a message that a terminal has wrapped in mid-word is reported, and leaves a gap", async () => {
+  const lines = LOG.split("\n");
+  const { channels, warnings } = await capture(lines.with(2, lines[2].replace("(ret", "(r\net")).join("\n"));
+  expect([...channels[0].accesses].map(({ afterGap }) => afterGap).indexOf(true)).toBe(2);
+  expect(warnings).toEqual([expect.stringContaining("input:3: 1 line could not be read")]);
+  await expectWholeLog(lines.with(2, lines[2].replace("DDI", "D\nDI")).join("\n"));
+  await expect(capture(logOf(TRAINING).replace(/\(ret.*/g, ">"))).rejects.toThrow("14 lines could not be read");
+});
+
+test("a journal in JSON gives the same device name", async () => {
+  await expectWholeLog(LOG.replace(/.+/g, (MESSAGE) => JSON.stringify({ MESSAGE })));
+});
+
+test("an excerpt that starts at i915's eDP line is of port A", async () => {
+  const excerpt = (name) => capture(`${TAG} eDP DPCD: 03 18 00\n${TAG} ${name}: DPCD: ${CAPS}\n`);
+  expect((await excerpt("AUX A/DDI A/PHY A")).channels.map(registersOf)).toEqual([{ 0: CAPS, 1792: "03 18 00" }]);
+  expect((await excerpt("AUX B/DDI B/PHY B")).channels).toHaveLength(2);
+});
+
 test("failed reads, and the zeros of a waking panel, show no register", async () => {
   const { channels } = await capture(logOf([`000 -> ${CAPS}`, "000 -> 00 00 00", "700 -> -110"]));
   expect(registersOf(channels[0])).toEqual({ 0: CAPS });

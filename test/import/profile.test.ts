@@ -133,3 +133,8 @@ test.each([
     message: expect.stringMatching(cause),
   });
 });
+
+test("an assumed link carries the EDID that stands in", async () => {
+  const { warnings } = await imported([logOf(["700 -> 03 18 00"])]);
+  expect(warnings).toEqual([expect.stringContaining("no EDID in the input")]);
+});

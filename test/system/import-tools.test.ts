@@ -46,6 +46,27 @@ describe.each([...WITH_OFFSETS, ...BARE])("%s", (command) => {
   });
 });
 
+test.each(["xxd", "xxd -g1", "hexdump", "hexdump -C", "od", "od -Ax -tx1z"])(
+  "%s gives the same bytes wherever mail wraps it",
+  async (command) => {
+    const [edid, dpcd] = [dump(command, EDID), dump(command, DPCD)];
+    for (let width = 40; width < 80; width++) {
+      const wrapped = (text) => capture(text.replace(new RegExp(`(.{1,${width}})(?: +|$)\n?`, "gm"), "> $1\n"));
+      const [{ edids, warnings }, { channels }] = [await wrapped(edid), await wrapped(dpcd)];
+      expect([edids.map(({ bytes }) => hexOf(bytes)), warnings], `${width}`).toEqual([[hexOf(EDID)], []]);
+      expect(channels.map(registersOf), `${width}`).toEqual([{ 0: hexOf(DPCD) }]);
+    }
+  },
+);
+
+test.each(["xxd -e -g2", "od --endian=big -x", `hexdump -ve '8/1 "0x%02x, " "\\n"'`])(
+  "%s gives a few capabilities, in their order",
+  async (command) => {
+    const bytes = DPCD.subarray(0, 14);
+    expect((await capture(dump(command, bytes))).channels.map(registersOf)).toEqual([{ 0: hexOf(bytes) }]);
+  },
+);
+
 test.each([
   "xxd -e",
   "od -An -v -x",
@@ -88,7 +109,7 @@ test.each(["hexdump", "od -x"])("%s with a repeat after its first row could be e
 });
 
 test("words without offsets are refused where both byte orders make a DPCD", async () => {
-  await expect(capture(dump("od -An -x -N 16", DPCD))).rejects.toThrow(/12 14 c2 c1/);
+  await expect(capture(dump("od -An -x -N 4", DPCD))).rejects.toThrow(/12 14 c2 c1/);
 });
 
 test.each(["od -c", "od -tu1", "od -d", "hexdump -d", "hexdump -c", "xxd -b", "od -An -tx1", "od -Ax", "base64"])(
