@@ -42,7 +42,7 @@ export interface Capabilities {
 }
 
 const INTERVAL_UNIT_US = 4000;
-const DPCD_1_4 = 0x14;
+export const DPCD_1_4 = 0x14;
 
 export function readRateTable(byteAt: ByteReader): number[] {
   const ratesMbps: number[] = [];

@@ -6,6 +6,11 @@ export interface Level {
   preEmphasis: number;
 }
 
+export interface Link {
+  rateMbps: number;
+  lanes: number;
+}
+
 export const MAX_LANES = 4;
 export const LANE_COUNTS: readonly number[] = [1, 2, 4];
 /** The top swing, the top pre-emphasis, and the top of their sum. */

@@ -10,7 +10,7 @@ export interface LaneNeeds {
   readonly request: Level | "need" | "step" | "alternate";
 }
 
-const LOWEST: Level = { swing: 0, preEmphasis: 0 };
+export const LOWEST: Level = { swing: 0, preEmphasis: 0 };
 const IDEAL: LaneNeeds = { clockRecovery: LOWEST, equalization: LOWEST, aligns: true, request: "need" };
 
 const whole = ({ swing = 0, preEmphasis = 0 }: Partial<Level>): Level => ({ swing, preEmphasis });

@@ -24,13 +24,22 @@ export class Deadline {
     return this.armedUs !== undefined;
   }
 
-  /** One that is running keeps its time. */
-  arm(delayUs: number): void {
+  /** One that is running keeps its time. For `graceUs` longer, it is missed only if the source moves on. */
+  arm(delayUs: number, graceUs = 0): void {
     const { clock, start } = this.context;
     if (this.isArmed) return;
     this.armedUs = clock.nowUs;
     this.dueUs = clock.nowUs + delayUs + hostDelayUs(this.context);
-    if (start.clock !== "real") this.alarm = clock.after(delayUs, () => this.miss());
+    if (start.clock !== "real") this.alarm = clock.after(delayUs + graceUs, () => this.miss());
+  }
+
+  /** If it is running, its time begins again. */
+  restart(delayUs: number): void {
+    const { armedUs } = this;
+    if (armedUs === undefined) return;
+    this.clear();
+    this.arm(delayUs);
+    this.armedUs = armedUs;
   }
 
   /** The source has done it, or no longer needs to. */

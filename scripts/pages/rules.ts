@@ -33,7 +33,7 @@ what was seen, what was allowed and the rule's basis. Repeats are counted in one
 id to \`--waive\`, or to \`waive\` in the library.
 
 An error has a basis in DisplayPort 1.1a, in Linux 6.1's drivers or in the panel's datasheet. We do not have the eDP
-standard, so the eDP rules are modelled on what those drivers do. Where real drivers differ, each of their ways passes.
+standard, so the eDP rules are modelled on what those drivers do. Where lawful drivers differ, each way passes.
 
 ## When a rule holds back
 

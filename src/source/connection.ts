@@ -1,10 +1,12 @@
 // Gets a picture onto a powered panel, and keeps it there through interrupts and replugs.
+
+import type { Link } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import type { SourcePort } from "../sink/port.ts";
 import { AuxFailure, AuxLink, attempt } from "./aux-link.ts";
 import { Backlight } from "./backlight.ts";
 import { Hotplug } from "./hotplug.ts";
-import { chooseOutputs, type Link, type Output } from "./link-choice.ts";
+import { chooseOutputs, type Output } from "./link-choice.ts";
 import { type PanelInfo, probe } from "./probe.ts";
 import { SelfRefresh } from "./self-refresh.ts";
 import { answerTestRequest } from "./test-requests.ts";

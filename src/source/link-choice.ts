@@ -1,12 +1,13 @@
 // Which links to try, in which order, and which mode to send on each.
-import { LANE_COUNTS, neededMbps, payloadMbps, STANDARD_RATES_MBPS } from "../../emulator/dpcd/link-fields.ts";
+import {
+  LANE_COUNTS,
+  type Link,
+  neededMbps,
+  payloadMbps,
+  STANDARD_RATES_MBPS,
+} from "../../emulator/dpcd/link-fields.ts";
 import type { VideoMode } from "../../emulator/events.ts";
 import type { PanelInfo } from "./probe.ts";
-
-export interface Link {
-  rateMbps: number;
-  lanes: number;
-}
 
 export interface Output extends Link {
   mode: VideoMode;

@@ -1,7 +1,8 @@
+import type { Link } from "../../emulator/dpcd/link-fields.ts";
 import { RATE_CODE_MBPS } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import type { AuxLink } from "./aux-link.ts";
-import { advertisedLinks, type Link } from "./link-choice.ts";
+import { advertisedLinks } from "./link-choice.ts";
 import type { PanelInfo } from "./probe.ts";
 
 /** Answers the panel's test request. Returns the link to train, where that is what it asked for. */

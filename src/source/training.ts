@@ -3,6 +3,7 @@ import type { Capabilities } from "../../emulator/dpcd/capabilities.ts";
 import {
   LANE,
   type Level,
+  type Link,
   laneNibble,
   laneSetByte,
   MAX_LEVEL,
@@ -13,7 +14,6 @@ import {
 import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import type { SourcePort } from "../sink/port.ts";
 import type { AuxLink } from "./aux-link.ts";
-import type { Link } from "./link-choice.ts";
 
 const CLOCK_RECOVERY_TRIES = 10;
 const TRIES_AT_ONE_LEVEL = 5;

@@ -1,9 +1,7 @@
-import { LANE_COUNTS, type Level, neededMbps, payloadMbps, STANDARD_RATES_MBPS } from "../../dpcd/link-fields.ts";
-import { parseEdid } from "../../edid/edid.ts";
+import { type Level, type Link, STANDARD_RATES_MBPS } from "../../dpcd/link-fields.ts";
 import type { SourceLimits } from "../../events.ts";
-import { laneNeeds, meets } from "../../panel/channel.ts";
+import { linksCarrying, modeMbps, trains } from "../../panel/usable-links.ts";
 import type { PanelModel } from "../../profile/model.ts";
-import type { ChannelEntry } from "../../profile/schema.ts";
 import { formatLink } from "../../text.ts";
 import { Deadline } from "../deadline.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
@@ -12,7 +10,7 @@ const rules = {
   missing: {
     id: "fallback-missing",
     severity: "error",
-    basis: "DisplayPort 1.1a: link training lowers the rate after a failure",
+    basis: "DisplayPort 1.1a: link training; Tegra's drm_dp_link_downgrade",
     needs: ["whole", "wire"],
     trustsPanel: true,
     summary:
@@ -23,42 +21,12 @@ const rules = {
 /** i915 leaves the next attempt to user space, which may switch the panel off and on first. */
 const GIVEN_UP_US = 3_000_000;
 
-interface Link {
-  rateMbps: number;
-  lanes: number;
-}
-
-function wouldTrain(
-  { rateMbps, lanes }: Link,
-  channel: readonly ChannelEntry[],
-  model: PanelModel,
-  top: Level,
-): boolean {
-  const isReachable = (need: Level | null): boolean => meets(top, need);
-  const laneLocks = (lane: number, pattern: number): boolean => {
-    const needs = laneNeeds(channel, rateMbps, lanes, lane, pattern);
-    return isReachable(needs.clockRecovery) && (pattern === 1 || (isReachable(needs.equalization) && needs.aligns));
-  };
-  // Which pattern equalises is the source's choice.
-  return Array.from({ length: lanes }).every((_, lane) =>
-    model.capabilities.patterns.every((pattern) => laneLocks(lane, pattern)),
-  );
-}
-
 /** The links that both ends are known to have, and that carry the panel's first mode at its full depth. */
 function usableLinks(model: PanelModel, limits: SourceLimits, failed: readonly Link[]): Link[] {
   const fastestMbps = Math.max(...failed.map((link) => link.rateMbps));
-  const widest = Math.min(limits.lanes ?? Math.max(...failed.map((link) => link.lanes)), model.capabilities.maxLanes);
-  const sourceRates = limits.ratesMbps ?? STANDARD_RATES_MBPS.filter((rate) => rate <= fastestMbps);
-  const bitsPerColor = Math.max(model.datasheet.bitsPerColor ?? 0, parseEdid(model.edid).bitsPerColor ?? 0) || 8;
-  const needed = neededMbps(model.modes[0]?.clockKhz ?? Number.POSITIVE_INFINITY, bitsPerColor);
-  const { rateTableMbps, ratesMbps } = model.capabilities;
-  // A driver that uses the rate table knows no other rates.
-  return (rateTableMbps.length > 0 ? rateTableMbps : ratesMbps)
-    .filter((rateMbps) => sourceRates.includes(rateMbps))
-    .flatMap((rateMbps) => LANE_COUNTS.filter((lanes) => lanes <= widest).map((lanes) => ({ rateMbps, lanes })))
-    .filter(({ rateMbps, lanes }) => payloadMbps(rateMbps, lanes) >= needed)
-    .reverse();
+  const lanes = limits.lanes ?? Math.max(...failed.map((link) => link.lanes));
+  const ratesMbps = limits.ratesMbps ?? STANDARD_RATES_MBPS.filter((rate) => rate <= fastestMbps);
+  return linksCarrying(model, { lanes, ratesMbps }, modeMbps(model, model.datasheet.bitsPerColor)).reverse();
 }
 
 function watch(context: RuleContext): Handlers {
@@ -78,9 +46,10 @@ function watch(context: RuleContext): Handlers {
     const last = failed.at(-1);
     if (!last || !scene.capabilities.from()) return;
     const top = { swing: limits.swing ?? shown.swing, preEmphasis: limits.preEmphasis ?? shown.preEmphasis };
-    const left = usableLinks(model, limits, failed).filter(
-      (link) => !hasFailed(link) && wouldTrain(link, channel, model, top),
-    );
+    // Which pattern equalises is the source's choice.
+    const wouldTrain = (link: Link): boolean =>
+      model.capabilities.patterns.every((pattern) => pattern === 1 || trains(channel, top, link, pattern));
+    const left = usableLinks(model, limits, failed).filter((link) => !hasFailed(link) && wouldTrain(link));
     const isLowerRate = (link: Link): boolean => {
       const sameWidth = failed.filter(({ lanes }) => lanes === link.lanes);
       return sameWidth.length > 0 && sameWidth.every(({ rateMbps }) => rateMbps > link.rateMbps);

@@ -16,7 +16,7 @@ const rules = {
     needs,
     trustsPanel: true,
     summary:
-      "With the link up, start reading 0x200 to 0x205, or their copies from 0x2002, within 100 ms of an interrupt. The time does not run while the source waits for the first picture, or shuts down.",
+      "With the link up, start reading 0x200 to 0x205, or their copies from 0x2002, within 100 ms of an interrupt. The time does not run between the start of video and the backlight, for up to 1 s, or while the source shuts down.",
   },
   loss: {
     id: "link-loss-ignored",
@@ -46,6 +46,8 @@ const rules = {
 const SERVICE_US = 100_000;
 /** For what a driver does after reading the status, usually in a worker. No standard that we have gives a figure. */
 export const REACTION_US = 200_000;
+/** No datasheet limits the wait between video and backlight, and drivers sleep through it. */
+const LONGEST_LIGHT_WAIT_US = 1_000_000;
 
 export const INTERRUPT_REGISTERS: readonly RegisterRange[] = [
   [DPCD.SINK_COUNT, DPCD.SINK_STATUS],
@@ -73,6 +75,7 @@ function watch(context: RuleContext): Handlers {
   /** HPD has fallen, and the source has not read the status since. */
   let isUnserved = false;
   let busyUntilUs = 0;
+  let isLightOn = false;
   /** When a short pulse last came that gave no cause to retrain. */
   let idlePulseUs: number | undefined;
   let hasCause = false;
@@ -157,8 +160,9 @@ function watch(context: RuleContext): Handlers {
       idlePulseUs = isIdle ? clock.nowUs : undefined;
       if (!isUp) return;
       const busyUs = Math.max(0, busyUntilUs - clock.nowUs);
-      if (kind === "interrupt" && isUnserved) service.arm(busyUs + SERVICE_US);
-      if (kind === "replug") replug.arm(busyUs + REACTION_US);
+      const graceUs = scene.video && !isLightOn ? LONGEST_LIGHT_WAIT_US : 0;
+      if (kind === "interrupt" && isUnserved) service.arm(busyUs + SERVICE_US, graceUs);
+      if (kind === "replug") replug.arm(busyUs + REACTION_US, graceUs);
     },
     videoStart() {
       const sequence = model?.datasheet.sequence;
@@ -167,6 +171,11 @@ function watch(context: RuleContext): Handlers {
       isUp ||= scene.link === "trained";
     },
     light({ enabled }) {
+      if (enabled && !isLightOn) {
+        service.restart(SERVICE_US);
+        replug.restart(REACTION_US);
+      }
+      isLightOn = enabled;
       if (!enabled) return;
       busyUntilUs = 0;
       isUp ||= scene.link === "trained";

@@ -15,7 +15,7 @@ const rules = {
   unset: {
     id: "link-not-configured",
     severity,
-    basis: "DisplayPort 1.1a: link training",
+    basis: "i915's intel_dp_prepare_link_train; Tegra's drm_dp_link_train_full",
     needs: ["wire"],
     trustsPanel: true,
     summary: "Write the rate and the lane count before the first pattern.",
@@ -23,7 +23,7 @@ const rules = {
   asleep: {
     id: "training-while-asleep",
     severity,
-    basis: "DisplayPort 1.1a: power management",
+    basis: "Linux's drm_dp.h: DP_SET_POWER; radeon's radeon_dp_link_train_init",
     needs: ["wire"],
     trustsPanel: true,
     summary: "Put the panel in D0 before training.",
@@ -47,7 +47,7 @@ const rules = {
   framing: {
     id: "framing-unsupported",
     severity,
-    basis,
+    basis: "Linux's drm_dp_enhanced_frame_cap, which i915, radeon and Tegra ask first",
     needs: [],
     trustsPanel: true,
     summary: "Enable enhanced framing only if the panel advertises it.",

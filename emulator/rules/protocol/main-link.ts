@@ -8,7 +8,7 @@ const rules = {
   untrained: {
     id: "video-untrained",
     severity: "error",
-    basis: "DisplayPort 1.1a: link training comes before a stream",
+    basis: "Linux's analogix_dp_commit, which starts video only after training has succeeded",
     needs: ["wire", "main-link"],
     trustsPanel: true,
     summary: "Start video only on a trained link.",
@@ -16,7 +16,7 @@ const rules = {
   mismatch: {
     id: "transmitter-mismatch",
     severity: "error",
-    basis: "DisplayPort 1.1a: the link configuration registers say what the transmitter sends",
+    basis: "i915's intel_dp_set_link_train and intel_dp_update_link_train, which set transmitter and panel together",
     needs: ["wire", "main-link"],
     trustsPanel: true,
     summary:

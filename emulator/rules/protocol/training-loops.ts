@@ -1,3 +1,4 @@
+import { DPCD_1_4 } from "../../dpcd/capabilities.ts";
 import { DPCD } from "../../dpcd/registers.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
 import { isLaneDone, type TrainingRound } from "../training-attempts.ts";
@@ -44,7 +45,6 @@ const MAX_EQUALIZATION_TRIES = 7;
 const MAX_FAILED_ATTEMPTS = 500;
 /** Reads in quick succession are one try, up to this many. */
 const MAX_READS_IN_A_TRY = 100;
-const DPCD_1_4 = 0x14;
 
 function isStuck(round: TrainingRound, before: TrainingRound, earlier: TrainingRound | undefined): boolean {
   return round.lanes.every(({ applied }, lane) => {
