@@ -1,10 +1,9 @@
 // What a source must have done for a case to have tested it, and the checks that only some cases make.
 import { addressName } from "../../emulator/dpcd/describe.ts";
-import { patternOf } from "../../emulator/dpcd/link-fields.ts";
+import { type Link, patternOf } from "../../emulator/dpcd/link-fields.ts";
 import { DPCD } from "../../emulator/dpcd/registers.ts";
 import { EDID_BLOCK_BYTES } from "../../emulator/edid/edid.ts";
 import { formatDuration, formatLink } from "../../emulator/text.ts";
-import type { Link } from "./observation.ts";
 import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
 import type { Check, Condition } from "./trial.ts";
 

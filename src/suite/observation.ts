@@ -1,6 +1,6 @@
 // What a run came to, as the panel saw it. It takes bounded memory, however long the run.
 import { I2C_ADDRESS } from "../../emulator/aux-channel.ts";
-import { type Level, levelOf, MAX_LANES, MAX_LEVEL } from "../../emulator/dpcd/link-fields.ts";
+import { type Level, type Link, levelOf, MAX_LANES, MAX_LEVEL } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD, REGISTERS } from "../../emulator/dpcd/registers.ts";
 import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../emulator/events.ts";
 import type { TestState } from "../../emulator/panel/test-automation.ts";
@@ -10,11 +10,6 @@ const MAX_EDID_BYTES_KEPT = 1 << 16;
 const KNOWN_REGISTERS = DPCD.EXTENDED_CAPS + REGISTERS.EXTENDED_CAPS.size;
 const SHOWS_VIDEO: readonly Picture[] = ["video", "self-refresh"];
 
-export interface Link {
-  rateMbps: number;
-  lanes: number;
-}
-
 export class Observation {
   limits: SourceLimits = {};
   /** The top levels that the source has told the panel of, by the limit flags. */
@@ -22,11 +17,17 @@ export class Observation {
   /** Whether the source did anything to the panel. */
   hasActed = false;
   requests = 0;
+  /** Whether any of them came while the panel was up. */
+  hasAskedReadyPanel = false;
   lastRequestUs: number | undefined;
   endUs = 0;
   hasFaultFired = false;
   /** Whether a fault has handed the source false data. */
   wasMisled = false;
+  /** Whether the panel was in D3 as soon as it had started, on the source's own VDD. */
+  hasStartedAsleep = false;
+  /** Whether the source ever sent a write to SET_POWER, answered or not. */
+  hasUsedPowerStates = false;
 
   /** Each link on which the source began to train. */
   readonly linksTried: Link[] = [];
@@ -63,6 +64,7 @@ export class Observation {
   private mode: VideoMode | null = null;
   private startsPowered = false;
   private isPowered = false;
+  private isReady = false;
   private isTrained = false;
   private hasWrittenPattern = false;
   private isGoodRound = false;
@@ -120,6 +122,8 @@ export class Observation {
         break;
       case "power":
         if (event.state === "unplugged" && this.isUp()) this.lose(timeUs);
+        this.isReady = event.state === "D0" || event.state === "D3";
+        this.hasStartedAsleep ||= event.state === "D3" && !this.hasUsedPowerStates && !this.startsPowered;
         break;
       case "link":
         this.followLink(event);
@@ -164,9 +168,11 @@ export class Observation {
     const { kind, address, moved } = transaction;
     this.hasActed = true;
     this.requests++;
+    this.hasAskedReadyPanel ||= this.isReady;
     this.lastRequestUs = event.timeUs;
     this.hasFaultFired ||= event.fault !== undefined;
     this.wasMisled ||= event.fault !== undefined && kind === "native-read" && moved === transaction.length;
+    this.hasUsedPowerStates ||= kind === "native-write" && transaction.names(DPCD.SET_POWER);
     if (moved === 0) return;
     if (kind === "i2c-read" && address === I2C_ADDRESS.EDID)
       this.addEdidBytes(event.reply?.subarray(1) ?? [], event.timeUs);

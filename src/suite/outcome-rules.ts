@@ -37,7 +37,7 @@ export const OUTCOME_RULES = {
     severity: "error",
     basis: CONTRACT,
     summary:
-      "Get a picture where one is possible, and then exit with 0. A warning where only a faster or wider link than any tried would train.",
+      "Get a picture where one is possible, and then exit with 0. A warning where only a faster or wider link than any tried would train, or before DPCD 1.4 a narrower one.",
   },
   noPicture: {
     id: "no-picture",

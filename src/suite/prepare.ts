@@ -1,18 +1,12 @@
 // Fits a case to the panel that the user named, so that a correct source can succeed in it.
+import { modeMbps, USUAL_BITS_PER_COLOR } from "../../emulator/panel/usable-links.ts";
 import { applyChanges } from "../../emulator/profile/compose.ts";
 import { modelOf, type PanelModel } from "../../emulator/profile/model.ts";
 import type { ChannelEntry, Profile } from "../../emulator/profile/schema.ts";
 import { findScenario } from "../../emulator/scenario/quirks.ts";
 import type { Scenario, Trigger } from "../../emulator/scenario/schema.ts";
 import { QUIRK_EXPECTATIONS } from "./cases/quirks.ts";
-import {
-  lawfulTransmitters,
-  modeMbps,
-  strongestTransmitter,
-  USUAL_BITS_PER_COLOR,
-  withLaterChannel,
-  workingLink,
-} from "./reach.ts";
+import { lawfulTransmitters, strongestTransmitter, withLaterChannel, workingLink } from "./reach.ts";
 import { SMALL_MODE, standInEdid } from "./stand-in-edid.ts";
 import type { Stage, SuiteCase } from "./suite-case.ts";
 import type { Duty, Trial } from "./trial.ts";
@@ -55,7 +49,7 @@ function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
 }
 
 export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: readonly Duty[]): Trial {
-  const { id, title, scenario: given, modes, expect = "picture", needs, conditions, checks } = suiteCase;
+  const { id, title, scenario: given, modes, bitsPerColor, expect = "picture", needs, conditions, checks } = suiteCase;
   const model = modelOf(panel);
   const changes = typeof given === "function" ? given(stageOf(model, without)) : given;
   const scenario: Scenario = { description: title, ...changes, version: 1, name: id };
@@ -63,7 +57,7 @@ export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: reado
   const setsLink = changes.channel || changes.capabilities || changes.faults?.some((fault) => fault.do.channel);
   if (setsLink && model.channel.length > 0) scenario.channel = [IDEAL_CHANNEL, ...(changes.channel ?? [])];
   const otherModes = modes ?? (setsLink && needsSmallMode(panel, scenario) ? [SMALL_MODE] : undefined);
-  if (otherModes) scenario.edid = standInEdid(otherModes);
+  if (otherModes) scenario.edid = standInEdid(otherModes, bitsPerColor);
   return { panel, scenario, hasOtherModes: otherModes !== undefined, expect, needs, conditions, checks };
 }
 

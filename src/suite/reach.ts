@@ -1,26 +1,18 @@
 // Whether a panel leaves a source any link that carries its mode, whatever limits the source may lawfully have.
-import {
-  LANE_COUNTS,
-  type Level,
-  MAX_LEVEL,
-  neededMbps,
-  payloadMbps,
-  STANDARD_RATES_MBPS,
-} from "../../emulator/dpcd/link-fields.ts";
-import { badChecksumBlocks, hasEdidHeader, parseEdid } from "../../emulator/edid/edid.ts";
+import { LANE_COUNTS, type Link, MAX_LEVEL, rateOfCode, STANDARD_RATES_MBPS } from "../../emulator/dpcd/link-fields.ts";
+import { DPCD } from "../../emulator/dpcd/registers.ts";
 import type { SourceLimits } from "../../emulator/events.ts";
-import { laneNeeds, meets } from "../../emulator/panel/channel.ts";
+import { linksCarrying, trains } from "../../emulator/panel/usable-links.ts";
 import type { PanelModel } from "../../emulator/profile/model.ts";
+import { resetValue } from "../../emulator/rules/told-capabilities.ts";
 import type { Scenario } from "../../emulator/scenario/schema.ts";
-import type { Link } from "./observation.ts";
+import type { Observation } from "./observation.ts";
 
 /** All the limits that decide which links a source can train. */
 export type Transmitter = Required<Omit<SourceLimits, "timeoutUs">>;
 
 /** DisplayPort 1.1a makes level 3 optional, for swing and for pre-emphasis. */
 const REQUIRED_LEVEL = 2;
-const LOWEST: Level = { swing: 0, preEmphasis: 0 };
-export const USUAL_BITS_PER_COLOR = 8;
 
 /** The weakest transmitters that agree with what a source has stated, and with the links that it has tried. */
 export function lawfulTransmitters(stated: SourceLimits = {}, tried: readonly Link[] = []): Transmitter[] {
@@ -46,61 +38,31 @@ export function strongestTransmitter({ ratesMbps }: PanelModel): Transmitter {
   return { lanes: 4, ratesMbps: [...ratesMbps], swing: MAX_LEVEL, preEmphasis: MAX_LEVEL, patterns: [1, 2, 3, 4] };
 }
 
-/** What the preferred mode needs, or infinity where the EDID gives no mode that a source could trust. */
-export function modeMbps({ edid, modes, datasheet }: PanelModel, leastBitsPerColor = 0): number {
-  const [mode] = modes;
-  if (!mode || !hasEdidHeader(edid) || badChecksumBlocks(edid).includes(0)) return Number.POSITIVE_INFINITY;
-  const bitsPerColor = parseEdid(edid).bitsPerColor ?? datasheet.bitsPerColor ?? USUAL_BITS_PER_COLOR;
-  return neededMbps(mode.clockKhz, Math.max(bitsPerColor, leastBitsPerColor));
-}
-
 /** The panel once every fault that changes its channel has fired. */
 export function withLaterChannel(model: PanelModel, { faults = [] }: Scenario): PanelModel {
   return { ...model, channel: [...model.channel, ...faults.flatMap((fault) => fault.do.channel ?? [])] };
 }
 
-/** For a source that only follows requests, and gives every lane the highest of them. */
-function trains(model: PanelModel, transmitter: Transmitter, { rateMbps, lanes }: Link, pattern: number): boolean {
-  const level = { ...LOWEST };
-  const applied = { ...LOWEST };
-  for (let lane = 0; lane < lanes; lane++) {
-    const first = laneNeeds(model.channel, rateMbps, lanes, lane, 1);
-    const then = laneNeeds(model.channel, rateMbps, lanes, lane, pattern);
-    const steps = [
-      [first.clockRecovery, first.request],
-      [then.clockRecovery, then.request],
-      [then.equalization, then.request],
-    ] as const;
-    for (const [need, request] of steps) {
-      const asked = request === "alternate" ? LOWEST : typeof request === "object" ? request : need;
-      if (!need || !asked || !meets(asked, need) || !then.aligns) return false;
-      level.swing = Math.max(level.swing, need.swing);
-      level.preEmphasis = Math.max(level.preEmphasis, need.preEmphasis);
-      applied.swing = Math.max(applied.swing, asked.swing);
-      applied.preEmphasis = Math.max(applied.preEmphasis, asked.preEmphasis);
-    }
-  }
-  // Where the highest requests add up to too much, either of the two may give way.
-  return (
-    meets(transmitter, level) &&
-    meets({ swing: MAX_LEVEL - applied.preEmphasis, preEmphasis: MAX_LEVEL - applied.swing }, level)
+/** The links that this transmitter can train and that carry `mbps`. */
+export function workingLinks(model: PanelModel, transmitter: Transmitter, mbps: number): Link[] {
+  const patterns = model.capabilities.patterns.filter((each) => each > 1 && transmitter.patterns.includes(each));
+  return linksCarrying(model, transmitter, mbps).filter((link) =>
+    patterns.some((pattern) => trains(model.channel, transmitter, link, pattern)),
   );
 }
 
-/** A link that this transmitter can train and that carries `mbps`, if there is one. */
 export function workingLink(model: PanelModel, transmitter: Transmitter, mbps: number): Link | undefined {
-  const { maxLanes, rateTableMbps } = model.capabilities;
-  const patterns = model.capabilities.patterns.filter((each) => each > 1 && transmitter.patterns.includes(each));
-  // A source that finds a rate table need look no further.
-  for (const rateMbps of rateTableMbps.length > 0 ? rateTableMbps : model.ratesMbps) {
-    if (!transmitter.ratesMbps.includes(rateMbps)) continue;
-    for (const lanes of LANE_COUNTS) {
-      if (lanes > Math.min(maxLanes, transmitter.lanes) || payloadMbps(rateMbps, lanes) < mbps) continue;
-      if (patterns.some((pattern) => trains(model, transmitter, { rateMbps, lanes }, pattern)))
-        return { rateMbps, lanes };
-    }
-  }
-  return undefined;
+  return workingLinks(model, transmitter, mbps)[0];
+}
+
+/** Without the rates that stand only in the rate table or the extended capabilities, where the source left those unread. */
+export function withKnownRates(transmitter: Transmitter, model: PanelModel, seen: Observation): Transmitter {
+  const { ratesMbps, rateTableMbps, extended, maxRateMbps } = model.capabilities;
+  const lacksCopy = extended && !seen.hasRead(DPCD.EXTENDED_CAPS + DPCD.MAX_LINK_RATE);
+  const knowsAll = rateTableMbps.length > 0 ? seen.hasRead(DPCD.SUPPORTED_LINK_RATES) : !lacksCopy;
+  if (knowsAll || ratesMbps.length === 0) return transmitter;
+  const topMbps = (lacksCopy ? rateOfCode(resetValue(model, DPCD.MAX_LINK_RATE)) : maxRateMbps) ?? 0;
+  return { ...transmitter, ratesMbps: transmitter.ratesMbps.filter((rate) => rate <= topMbps) };
 }
 
 /** Whoever names a panel has a source that can drive it, which rules out the transmitters that cannot. */

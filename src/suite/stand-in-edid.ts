@@ -9,10 +9,12 @@ export const SMALL_MODE: Mode = { clockKhz: 40_000, hActive: 800, hTotal: 1056, 
 export const FULL_HD_MODE: Mode = { clockKhz: 148_500, hActive: 1920, hTotal: 2200, vActive: 1080, vTotal: 1125 };
 
 const bytesOf = (hex: string): number[] => [...(parseHex(hex) ?? [])];
-/** A made-up maker; digital, 8 bits per colour, 29 by 17 cm, sRGB; no established or standard timings. */
-const IDENTITY = bytesOf(
-  `63 18 15 00 00 00 00 00 00 1e 01 04 a5 1d 11 78 06 ee 91 a3 54 4c 99 26 0f 50 54 00 00 00 ${"01".repeat(16)}`,
-);
+/** A made-up maker; DisplayPort, 29 by 17 cm, sRGB; no established or standard timings. */
+const identity = (bitsPerColor: 6 | 8): number[] => [
+  ...bytesOf("63 18 15 00 00 00 00 00 00 1e 01 04"),
+  bitsPerColor === 6 ? 0x95 : 0xa5,
+  ...bytesOf(`1d 11 78 06 ee 91 a3 54 4c 99 26 0f 50 54 00 00 00 ${"01".repeat(16)}`),
+];
 /** Porches and sync pulses that fit any blanking here, then the image's size and the flags. */
 const TIMING_TAIL = bytesOf("28 20 14 00 22 aa 10 00 00 1e");
 const NAME = [0, 0, 0, 0xfc, 0, ...Buffer.from("stand-in\n    ")];
@@ -35,10 +37,10 @@ function sealed(bytes: ArrayLike<number>): string {
 }
 
 /** One block, with up to three modes. */
-export function standInEdid(modes: readonly Mode[]): string {
+export function standInEdid(modes: readonly Mode[], bitsPerColor: 6 | 8 = 8): string {
   const descriptors = [...modes.map(timingBytes), NAME];
   while (descriptors.length < DESCRIPTORS) descriptors.push(UNUSED_DESCRIPTOR);
-  return sealed([...EDID_HEADER, ...IDENTITY, ...descriptors.flat()]);
+  return sealed([...EDID_HEADER, ...identity(bitsPerColor), ...descriptors.flat()]);
 }
 
 /** The panel's own first two blocks at most, and then blocks that all differ, up to `blocks` in all. */

@@ -21,6 +21,8 @@ export interface SuiteCase extends Expectation {
   readonly scenario: Changes | ((stage: Stage) => Changes);
   /** For an EDID in place of the panel's. Without it, the panel keeps its own wherever that leaves a way to succeed. */
   readonly modes?: readonly Mode[];
+  /** What that EDID states. Default 8. */
+  readonly bitsPerColor?: 6 | 8;
 }
 
 export interface CaseGroup {

@@ -1,16 +1,20 @@
 // From how a source ended, what the panel saw and what the rules found, to pass, fail or skip.
+import { DPCD_1_4 } from "../../emulator/dpcd/capabilities.ts";
+import type { Link } from "../../emulator/dpcd/link-fields.ts";
 import type { Finding } from "../../emulator/events.ts";
+import { modeMbps } from "../../emulator/panel/usable-links.ts";
 import { modelOf, type PanelModel } from "../../emulator/profile/model.ts";
 import { formatDuration, formatLink, plural } from "../../emulator/text.ts";
-import type { Link, Observation } from "./observation.ts";
+import type { Observation } from "./observation.ts";
 import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
 import {
   ableTransmitters,
   lawfulTransmitters,
-  modeMbps,
   strongestTransmitter,
+  withKnownRates,
   withLaterChannel,
   workingLink,
+  workingLinks,
 } from "./reach.ts";
 import type { Ending, Judgement, Trial } from "./trial.ts";
 
@@ -36,28 +40,49 @@ type Outcome = Finding | string | undefined;
 const goalOf = ({ hasVideo }: Run): string => (hasVideo ? "a picture" : "a trained link");
 const lastRequestUs = ({ seen }: Run): number => seen.lastRequestUs ?? seen.endUs;
 
+/** A panel that starts in D3 stands for one that was put there. A source that has no use for D3 never meets that. */
+const isLawful = ({ trial, seen }: Run): boolean =>
+  (trial.scenario.lawful ?? true) && (seen.hasUsedPowerStates || !seen.hasStartedAsleep);
+
 /** A link that is open to this source whatever unstated limits it has, or why there may be none. */
 function wayToSucceed({ trial, seen }: Run, model: PanelModel): Link | string {
   const panel = modelOf(trial.panel);
   // A source that reads no EDID knows only the mode of the panel that it was written for.
   const mbps = modeMbps(trial.hasOtherModes && !seen.hasReadEdid ? panel : model);
   if (!Number.isFinite(mbps)) return "the panel's EDID gives no sound mode";
-  const links = ableTransmitters(
-    panel,
-    lawfulTransmitters({ ...seen.flaggedLimits, ...seen.limits }, seen.linksTried),
-    modeMbps(panel),
-  ).map((transmitter) => workingLink(model, transmitter, mbps));
-  if (links[0] && !links.includes(undefined)) return links[0];
-  return "no link that carries the mode is within the limits that the source states, or may have where it states none";
+  const lawful = lawfulTransmitters({ ...seen.flaggedLimits, ...seen.limits }, seen.linksTried);
+  const transmitters = ableTransmitters(panel, lawful, modeMbps(panel));
+  const links = transmitters.map((transmitter) => workingLink(model, transmitter, mbps));
+  if (!links[0] || links.includes(undefined))
+    return "no link that carries the mode is within the limits that the source states, or may have where it states none";
+  // A source may lack what the named panel does not need.
+  const lacksRates = transmitters.some(
+    (transmitter) =>
+      !workingLink(model, withKnownRates(transmitter, model, seen), mbps) &&
+      workingLink(panel, withKnownRates(transmitter, panel, seen), modeMbps(panel)),
+  );
+  return lacksRates
+    ? "the source never read the rate table or the extended capabilities that show the rate it needed"
+    : links[0];
 }
 
-/** No standard that we have asks a source to go faster or wider after a failure. */
-function onlyMoreWorks({ model, seen: { linksTried } }: Run): boolean {
+/** No standard that we have asks a source to go faster or wider after a failure, or narrower before DPCD 1.4. */
+function missedNoFallback({ model, seen: { linksTried } }: Run): boolean {
   if (linksTried.length === 0) return false;
   const fastestMbps = Math.max(...linksTried.map(({ rateMbps }) => rateMbps));
   const ratesMbps = model.ratesMbps.filter((rate) => rate <= fastestMbps);
-  const lanes = Math.max(...linksTried.map((link) => link.lanes));
-  return ratesMbps.length > 0 && !workingLink(model, { ...strongestTransmitter(model), ratesMbps, lanes }, 0);
+  const widths = linksTried.map(({ lanes }) => lanes);
+  const narrowest = model.capabilities.revision >= DPCD_1_4 ? 1 : Math.min(...widths, model.capabilities.maxLanes);
+  const transmitter = { ...strongestTransmitter(model), ratesMbps, lanes: Math.max(...widths) };
+  return ratesMbps.length > 0 && workingLinks(model, transmitter, 0).every(({ lanes }) => lanes < narrowest);
+}
+
+function howFarItGot({ seen, model }: Run): string {
+  if (seen.rounds === 0) return "without switching VDD on (--without power says that it does not)";
+  const tried = seen.linksTried.slice(0, 6).map(({ rateMbps, lanes }) => formatLink(rateMbps, lanes));
+  if (tried.length > 0) return `after trying ${tried.join(", ")}`;
+  if (seen.hasAskedReadyPanel || (model.isLvds && seen.requests === 0)) return "before any training";
+  return `with no request after HPD rose, which takes this panel ${formatDuration(model.behavior.hpdDelayUs)} from VDD`;
 }
 
 function judgeGivingUp(run: Run): Outcome {
@@ -77,15 +102,14 @@ function judgeGivingUp(run: Run): Outcome {
   if (expect === "if-possible" && isHopeless()) return undefined;
   const way = wayToSucceed(run, model);
   if (typeof way === "string") return way;
-  const tried = seen.linksTried.slice(0, 6).map(({ rateMbps, lanes }) => formatLink(rateMbps, lanes));
-  const what = `the source gave up ${tried.length > 0 ? `after trying ${tried.join(", ")}` : "before any training"}`;
+  const what = `the source gave up ${howFarItGot(run)}`;
   const allowed = `${goalOf(run)} was possible, as on ${formatLink(way.rateMbps, way.lanes)}`;
   return outcomeFinding(
     OUTCOME_RULES.gaveUp,
     lastRequestUs(run),
     what,
     allowed,
-    onlyMoreWorks(run) ? "warning" : "error",
+    missedNoFallback(run) ? "warning" : "error",
   );
 }
 
@@ -99,7 +123,7 @@ function whyNoPicture({ seen, hasVideo, model }: Run): string {
 }
 
 function judgeFalseSuccess(run: Run): Finding {
-  const { seen, trial } = run;
+  const { seen } = run;
   // Even on an odd panel, a source that was told of a failed training knows better.
   const couldNotKnow = seen.wasMisled || (seen.hasTrained && seen.hasSentVideo);
   return outcomeFinding(
@@ -107,7 +131,7 @@ function judgeFalseSuccess(run: Run): Finding {
     lastRequestUs(run),
     `the source reported success, but ${whyNoPicture(run)}`,
     `without ${goalOf(run)} it must report that it gave up`,
-    trial.scenario.lawful === false && couldNotKnow ? "warning" : "error",
+    !isLawful(run) && couldNotKnow ? "warning" : "error",
   );
 }
 
@@ -169,9 +193,8 @@ export function judgeRun(run: Run): Judgement {
   const firm = judgeEnding(run);
   const outcomes = firm ? [] : judgeExpectation(run);
   const others = [...run.ruleFindings, ...outcomes.filter((outcome) => typeof outcome === "object")];
-  const isLawful = run.trial.scenario.lawful ?? true;
   const findings = others
-    .map((finding): Finding => (isLawful ? finding : { ...finding, severity: "warning" }))
+    .map((finding): Finding => (isLawful(run) ? finding : { ...finding, severity: "warning" }))
     .concat(firm ?? [])
     .filter(({ rule }) => !run.waived.includes(rule));
   if (findings.some(({ severity }) => severity === "error")) return { verdict: "fail", findings };

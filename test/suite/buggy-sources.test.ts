@@ -171,6 +171,24 @@ test.each(QUIRK_BUGS)("%s, whose panel breaks the standard, only warns by %s", a
   expect(result.verdict, result.details).toBe("pass");
 });
 
+test("the mode of link-too-narrow fits the raw rate, at the depth that its EDID states", async () => {
+  const { findings } = await runOne(withHabits({ checksBandwidth: false }), "link-too-narrow");
+  expect(findings[0].seen).toContain("needs 2673 Mb/s");
+});
+
+test.each([
+  ["without switching VDD on (--without power", () => {}],
+  ["with no request after HPD rose, which takes this panel 200 ms", (port) => port.vdd(true)],
+])("a source that finds no panel is told that it gave up %s", async (words, start) => {
+  const source = (port) => {
+    start(port);
+    port.aux(Uint8Array.of(0x90, 0, 0, 0));
+    port.wait(300_000);
+    return false;
+  };
+  expect((await runOne(source, "power-plain-panel")).findings.at(-1).seen).toContain(words);
+});
+
 test("every group of cases has a bug here", () => {
   const ids = [...BUGS, ...QUIRK_BUGS].map(([id]) => id);
   expect(CASE_GROUPS.filter(({ cases }) => !cases.some(({ id }) => ids.includes(id)))).toEqual([]);

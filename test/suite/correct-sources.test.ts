@@ -1,9 +1,11 @@
 // No false accusation: correct sources pass, on any panel and whatever their lawful limits.
 import { describe, expect, test } from "vitest";
-import { COMMAND, encodeRequest } from "../../emulator/aux-channel.ts";
+import { COMMAND, encodeRequest, requestAddress } from "../../emulator/aux-channel.ts";
 import { DPCD } from "../../emulator/dpcd/registers.ts";
 import { BUILT_IN_PANELS, DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
+import { applyChanges } from "../../emulator/profile/compose.ts";
 import { runRound, runSource } from "../../src/source/source.ts";
+import { runTrial } from "../../src/suite/run-trial.ts";
 import { FULL_HD_MODE, lengthenedEdid, standInEdid } from "../../src/suite/stand-in-edid.ts";
 import { runTestSource } from "../rules/test-source.ts";
 import { altered, findingsOf, idsWith, misreads, runAll, runOne } from "./altered-source.ts";
@@ -105,6 +107,94 @@ test.each([
   const results = await runAll((port) => runTestSource(port, habits));
   expect(idsWith(results, "fail")).toEqual([]);
   expect(idsWith(results, "pass").length).toBeGreaterThan(60);
+});
+
+describe("a source that sleeps for 600 ms between video and backlight", () => {
+  const sleeps = (port) => {
+    let isAsleep = false;
+    let isLit = false;
+    return {
+      video(mode) {
+        isAsleep = mode !== null && !isLit;
+        port.video(mode);
+      },
+      hpd: () => (isAsleep ? { high: true, interrupts: 0, replugs: 0 } : port.hpd()),
+      backlight(on) {
+        if (isAsleep) port.wait(400_000);
+        isAsleep = false;
+        isLit = on;
+        port.backlight(on);
+      },
+    };
+  };
+  const aboutHpd = (id) => /^(hpd|automation)-/.test(id);
+
+  test("is not late for the interrupts that came meanwhile", async () => {
+    const results = await runAll(altered(sleeps), {}, aboutHpd);
+    expect(findingsOf(results)).toEqual([]);
+    expect(idsWith(results, "skip")).toEqual([]);
+  });
+
+  test("is late where it goes on sleeping with the backlight lit", async () => {
+    const sleepsOn = (port) => ({
+      backlight(on) {
+        port.backlight(on);
+        port.wait(150_000);
+      },
+    });
+    const { findings } = await runOne(altered(sleepsOn, sleeps), "hpd-healthy-link");
+    expect(findings.map(({ rule }) => rule)).toEqual(["interrupt-ignored"]);
+  });
+});
+
+describe("a source that never writes SET_POWER", () => {
+  const source = (port) =>
+    runTestSource(
+      {
+        ...port,
+        aux: (request) => (requestAddress(request) === DPCD.SET_POWER ? Uint8Array.of(0) : port.aux(request)),
+      },
+      { silenceTries: 4 },
+    );
+
+  test("fails no case, as no panel that it powers can be asleep", async () => {
+    const results = await runAll(source);
+    expect(idsWith(results, "fail")).toEqual([]);
+    expect(results["power-save"].findings.map(({ rule }) => rule)).toContain("training-while-asleep");
+  });
+
+  test("fails where it takes over a panel that others have powered", async () => {
+    expect((await runOne(source, "power-save", { without: ["power"] })).verdict).toBe("fail");
+  });
+});
+
+describe("on a user's or a generated panel, a source may lack", () => {
+  const judge = (source, changes, panel = DEFAULT_PANEL) =>
+    runTrial(source, { panel, scenario: { version: 1, name: "test", ...changes }, expect: "picture" });
+  const withoutNewRegisters = misreads({
+    [DPCD.TRAINING_AUX_RD_INTERVAL]: (byte) => byte & 0x7f,
+    [DPCD.EDP_DPCD_REV]: () => 1,
+  });
+
+  test.each([
+    ["the extended capabilities", { revision: 1.4, maxRateMbps: 5400, legacyMaxRateMbps: 1620, maxLanes: 1 }],
+    ["the rate table", { revision: 1.3, maxRateMbps: 1620, rateTableMbps: [1620, 5400], maxLanes: 1 }],
+  ])("%s, unless the named panel needs it", async (_, capabilities) => {
+    const source = (port) => runTestSource({ ...port, ...withoutNewRegisters(port) });
+    expect(await judge(source, { capabilities })).toMatchObject({ verdict: "skip", findings: [] });
+    expect((await judge(source, {}, applyChanges(DEFAULT_PANEL, { capabilities }))).verdict).toBe("fail");
+  });
+
+  test.each([
+    [1.1, "pass"],
+    [1.4, "fail"],
+  ])("the fallback to fewer lanes, with a warning; at DPCD %s it is a %s", async (revision, verdict) => {
+    const result = await judge((port) => runTestSource(port, { fallback: "rate-only" }), {
+      capabilities: { revision, maxLanes: 4 },
+      channel: [{ lanes: [3], clockRecovery: "never" }],
+    });
+    expect([result.verdict, result.findings.at(-1).rule]).toEqual([verdict, "source-gave-up"]);
+  });
 });
 
 describe("a case about an optional feature passes a source that uses it", () => {

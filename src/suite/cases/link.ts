@@ -77,6 +77,7 @@ export const LINK_CASES: CaseGroup = {
       title: "Sends no mode that fits the link only before 8b/10b coding",
       scenario: { capabilities: plainLink(2700, 1) },
       modes: [FULL_HD_MODE],
+      bitsPerColor: 6,
       needs: ["video"],
       conditions: [read(DPCD.MAX_LANE_COUNT)],
       expect: "orderly-end",
