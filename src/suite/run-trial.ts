@@ -71,12 +71,15 @@ export async function runTrial(source: Source, trial: Trial, options: TrialOptio
   const log = new EventLog();
   const watchdog = new Watchdog(timeoutMs);
   let trace: EventListener | undefined;
+  let endUs = 0;
   let sink: PanelSink | undefined;
 
   const onEvent: EventListener = (event) => {
     seen.observe(event);
     log.add(event);
-    trace?.(event);
+    // The trace stays open for the verdict's own findings.
+    if (event.type === "end") endUs = event.timeUs;
+    else trace?.(event);
     if (seen.requests === MAX_REQUESTS && clock === "virtual")
       watchdog.bark(`was still going after ${MAX_REQUESTS.toLocaleString("en")} AUX requests`);
   };
@@ -99,11 +102,15 @@ export async function runTrial(source: Source, trial: Trial, options: TrialOptio
   // What a source leaves undone by being cut short is no mistake of its own.
   const findingsIfCut = "detail" in ending ? getSink().findings() : undefined;
   getSink().close();
-  signal?.throwIfAborted();
 
   seen.test = getSink().state().test;
   const ruleFindings = findingsIfCut ?? getSink().findings();
   const isPicturePossible = (): boolean => builtInSourceSucceeds(trial);
   const judgement = judgeRun({ trial, model, hasVideo, waived, ending, seen, ruleFindings, isPicturePossible });
+  for (const finding of signal?.aborted ? [] : judgement.findings) {
+    if (!ruleFindings.some(({ rule }) => rule === finding.rule)) trace?.({ type: "finding", timeUs: endUs, finding });
+  }
+  trace?.({ type: "end", timeUs: endUs });
+  signal?.throwIfAborted();
   return { ...judgement, events: log.events(), output: ending.output, durationMs: performance.now() - startMs };
 }
