@@ -4,7 +4,7 @@ import type { Profile } from "../../emulator/profile/schema.ts";
 import type { Scenario } from "../../emulator/scenario/schema.ts";
 import { DEFAULT_TIMEOUT_MS, runTrial } from "../suite/run-trial.ts";
 import type { Source, TrialOptions, TrialResult } from "../suite/trial.ts";
-import { Space } from "./space.ts";
+import { kindsOf, Space } from "./space.ts";
 import type { Trait } from "./traits.ts";
 
 export const DEFAULT_SEED = 1;
@@ -105,7 +105,7 @@ export class Search {
   private async distinguish(failed: [run: number, errors: string[]][]): Promise<Failure[]> {
     const found: (Failure & Tried)[] = [];
     for (const [run, errors] of failed) {
-      const kinds = this.space.traitsOf(run).map(({ kind }) => kind);
+      const kinds = kindsOf(this.space.traitsOf(run));
       const causes = found.filter((failure) => failure.kinds.every((kind) => kinds.includes(kind)));
       const rule = errors.find((error) => !causes.some((cause) => cause.errors.includes(error)));
       const alike = found.filter((failure) => failure.rule === rule);
@@ -121,7 +121,7 @@ export class Search {
     return found.map(({ rule, count, scenario, result }) => ({
       rule,
       count,
-      scenario: { ...scenario, name: rule },
+      scenario: { ...this.space.tidy(scenario), name: rule },
       result,
     }));
   }
@@ -152,7 +152,7 @@ export class Search {
     return {
       errors: [...new Set(errors.map(({ rule }) => rule))],
       timedOut: errors.length > 0 && result.durationMs >= (plan.timeoutMs ?? DEFAULT_TIMEOUT_MS),
-      kinds: [...new Set(traits.map(({ kind }) => kind))].sort(),
+      kinds: kindsOf(traits),
       scenario: trial.scenario,
       result,
     };

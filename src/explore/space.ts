@@ -1,11 +1,14 @@
 // The panels that one search can try: run n always has the same one, so runs may go in any order.
 import fc, { type Arbitrary } from "fast-check";
+import { resetReader } from "../../emulator/dpcd/register-map.ts";
+import { applyChanges, spanBytes } from "../../emulator/profile/compose.ts";
 import { modelOf } from "../../emulator/profile/model.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
+import type { Scenario } from "../../emulator/scenario/schema.ts";
 import { prepareCase, stageOf } from "../suite/prepare.ts";
 import type { Changes } from "../suite/suite-case.ts";
 import type { Duty, Trial } from "../suite/trial.ts";
-import { anyTrait, type Trait } from "./traits.ts";
+import { anyTrait, FOUR_LANES, type Trait } from "./traits.ts";
 
 const MOST_TRAITS = 8;
 
@@ -31,6 +34,15 @@ function firstInEachSlot(traits: Trait[]): Trait[] {
   return traits.filter(
     ({ slots }, i) => !traits.slice(0, i).some((other) => other.slots.some((slot) => slots.includes(slot))),
   );
+}
+
+const hasFourLanes = ({ changes }: Trait): boolean => changes.capabilities?.maxLanes === 4;
+
+/** What is odd about a panel, in a fixed order. */
+export function kindsOf(traits: readonly Trait[]): string[] {
+  return [
+    ...new Set(traits.flatMap((trait) => (hasFourLanes(trait) ? [trait, FOUR_LANES] : trait)).map(({ kind }) => kind)),
+  ].sort();
 }
 
 export class Space {
@@ -80,6 +92,24 @@ export class Space {
     for (let i = simplest.length - 1; i >= 0; i--) {
       if (!(await passes(simplest.toSpliced(i, 1)))) i = simplest.length;
     }
+    // Where only its width matters, a whole link is a distraction.
+    const link = simplest.findIndex((trait) => trait !== FOUR_LANES && hasFourLanes(trait));
+    if (link >= 0) await passes(simplest.with(link, FOUR_LANES));
+  }
+
+  /** The same scenario, without the capabilities that say what the panel has anyway. */
+  tidy(scenario: Scenario): Scenario {
+    const registers = (each: Scenario): Map<number, number> => spanBytes(applyChanges(this.panel, each).dpcd);
+    const wanted = resetReader(registers(scenario));
+    let tidied = scenario;
+    for (const key of Object.keys(scenario.capabilities ?? {})) {
+      const kept = Object.entries(tidied.capabilities ?? {}).filter(([name]) => name !== key);
+      const shorter = { ...tidied, capabilities: Object.fromEntries(kept) };
+      const bytes = registers(shorter);
+      const addresses = [...bytes.keys(), ...registers(scenario).keys()];
+      if (addresses.every((address) => resetReader(bytes)(address) === wanted(address))) tidied = shorter;
+    }
+    return tidied;
   }
 
   private parameters(run: number): { seed: number; numRuns: number; unbiased: boolean } {

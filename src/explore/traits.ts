@@ -48,6 +48,9 @@ const level = fc
   .map(([swing, preEmphasis]): Level => ({ swing, preEmphasis: Math.min(preEmphasis, MAX_LEVEL - swing) }));
 const probability = fc.constantFrom(0.5, 0.2, 0.05);
 
+/** A bug in the upper lanes needs this and a lane trait together, so it is drawn often, and by itself. */
+export const FOUR_LANES: Trait = { kind: "four lanes", slots: [], changes: { capabilities: { maxLanes: 4 } } };
+
 const CAPABILITIES = [
   capability(
     "link",
@@ -254,5 +257,8 @@ export function anyTrait(stage: Stage, without: readonly Duty[]): Arbitrary<Trai
   const longEdid = trait("long EDID", upTo(leastBlocks, 4), (blocks) => ({ edid: lengthenedEdid(edid, blocks) }));
   const groups = [CAPABILITIES, CHANNELS, [...AUX, longEdid], timings(stage)];
   if (!without.includes("hpd")) groups.push(interrupts(stage, without));
-  return fc.oneof(...groups.map((group) => fc.oneof(...group)));
+  return fc.oneof(...groups.map((group) => ({ arbitrary: fc.oneof(...group), weight: 2 })), {
+    arbitrary: fc.constant(FOUR_LANES),
+    weight: 1,
+  });
 }

@@ -6,7 +6,7 @@ import { explore, testSuite } from "../../src/index.ts";
 import { runSource } from "../../src/source/source.ts";
 import { runTrial } from "../../src/suite/run-trial.ts";
 import { runTestSource } from "../rules/test-source.ts";
-import { PLANTED_BUGS } from "./planted-bugs.ts";
+import { mixesUpLanes, PLANTED_BUGS } from "./planted-bugs.ts";
 
 test.each(BUILT_IN_PANELS)("nothing is found in the built-in source on $name", async ({ name }) => {
   expect(await explore(runSource, { panel: name, runs: 400 })).toEqual({ runs: 400, failures: [] });
@@ -56,6 +56,17 @@ describe.each([
     expect([capabilities, behavior, edid, ...channel, ...faults].filter(Boolean)).toHaveLength(2);
     expect(details).toContain(rule);
   });
+});
+
+test("a bug in the upper lanes is shown with four lanes, and no other capability", async () => {
+  const { failures } = await explore(mixesUpLanes, { runs: 600 });
+  expect(failures.length).toBeGreaterThan(0);
+  for (const { scenario } of failures) expect(scenario.capabilities).toEqual({ maxLanes: 4 });
+});
+
+test("a scenario does not repeat what the panel has anyway", () => {
+  const capabilities = { maxRateMbps: 1620, maxLanes: 2, rateTableMbps: [], revision: 1.1, extended: false };
+  expect(new Space(DEFAULT_PANEL, [], 1).tidy({ capabilities })).toEqual({ capabilities: { maxRateMbps: 1620 } });
 });
 
 test.each([

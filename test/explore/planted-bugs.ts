@@ -4,6 +4,15 @@ import { runSource } from "../../src/source/source.ts";
 const withPort = (changes) => (port) => runSource({ ...port, ...changes(port) });
 const starts = (request, ...bytes) => bytes.every((byte, i) => request[i] === byte);
 
+/** Gives lane 3 what lane 2 asks for. */
+export const mixesUpLanes = withPort((port) => ({
+  aux(request) {
+    const reply = port.aux(request);
+    if (starts(request, 0x90, 0x02, 0x02) && reply?.length === 7) reply[6] = (reply[6] & 0xf) * 0x11;
+    return reply;
+  },
+}));
+
 export const PLANTED_BUGS = {
   "takes a DEFER of a level update for an ACK": withPort((port) => ({
     aux(request) {
