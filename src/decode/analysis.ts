@@ -58,7 +58,7 @@ export class Analysis {
 
   constructor(
     private readonly recording: Recording,
-    options: AnalysisOptions,
+    private readonly options: AnalysisOptions,
   ) {
     this.judge = new Judge({
       waive: options.waive,
@@ -83,7 +83,9 @@ export class Analysis {
     this.judge.observe(event);
     this.tracker.observe(event);
     if (event.type !== "finding" || this.foreignFindings.length === MAX_FOREIGN_FINDINGS) return;
-    if (!ALL_RULES.some(({ id }) => id === event.finding.rule)) this.foreignFindings.push(event.finding);
+    const { rule } = event.finding;
+    if (!ALL_RULES.some(({ id }) => id === rule) && !this.options.waive?.includes(rule))
+      this.foreignFindings.push(event.finding);
   }
 
   finish(): Summary {

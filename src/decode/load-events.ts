@@ -31,6 +31,7 @@ export interface Recording {
   read(onEvent: (event: LoggedEvent) => void, pace?: () => Promise<void>): Promise<string[]>;
 }
 
+const TRACE_EVENT = /^\{"type":"[a-z-]+",.*"timeUs":\d/m;
 const EVENTS_BETWEEN_PAUSES = 256;
 
 function traceRecording(input: Input, { channel }: LoadOptions): Recording {
@@ -52,7 +53,12 @@ function traceRecording(input: Input, { channel }: LoadOptions): Recording {
 }
 
 export async function readRecording(input: Input, options: LoadOptions = {}): Promise<Recording> {
-  if (isTrace(decodeText(input.head))) return traceRecording(input, options);
+  const head = decodeText(input.head);
+  if (isTrace(head)) return traceRecording(input, options);
+  if (TRACE_EVENT.test(head)) {
+    input.close();
+    throw new InputError(`${input.name}: this trace lacks its first line, which holds the panel; cut it with \`head\``);
+  }
   const capture = await readCapture(input);
   const { item: channel, note } = chooseChannel(capture, options.channel) ?? {};
   const isLog = channel !== undefined && channel.accesses.length > 0;

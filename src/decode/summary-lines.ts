@@ -1,28 +1,18 @@
 // What follows the list of events, for a terminal.
 import { lockWords } from "../../emulator/dpcd/describe.ts";
-import type { Level } from "../../emulator/dpcd/link-fields.ts";
-import type { TrainingAttempt, TrainingRound } from "../../emulator/rules/training-attempts.ts";
-import { formatRate, plural } from "../../emulator/text.ts";
+import type { TrainingRound } from "../../emulator/rules/training-attempts.ts";
+import { plural } from "../../emulator/text.ts";
 import { columns } from "../explain/columns.ts";
 import { edidFigures } from "../explain/panel-sheet.ts";
 import { findingWords } from "../explain/words.ts";
 import type { AttemptRun, Summary } from "./analysis.ts";
+import { levelWords, linkWords, OUTCOME_WORDS } from "./attempt-words.ts";
 import { formatTime } from "./listing.ts";
 import type { Recording } from "./load-events.ts";
 import type { Comparison, Difference } from "./replay.ts";
 
 /** Where something first showed, in words. Empty for a dump. */
 type Locate = (item: { line?: number; timeUs?: number }) => string;
-
-const OUTCOMES: Record<TrainingAttempt["outcome"], string> = {
-  trained: "trained",
-  "clock-recovery-failed": "clock recovery failed",
-  "equalization-failed": "equalisation failed",
-  unknown: "outcome not shown",
-  running: "outcome not shown",
-};
-
-const levelWords = (level: Level | undefined): string => (level ? `${level.swing}/${level.preEmphasis}` : "?");
 
 function roundCells({ pattern, lanes, aligned, reads }: TrainingRound): string[] {
   return [
@@ -36,13 +26,15 @@ function roundCells({ pattern, lanes, aligned, reads }: TrainingRound): string[]
 }
 
 function attemptLines(attempt: AttemptRun, locate: Locate): string[] {
-  const { number, count, line, startUs, lanes, rateMbps, outcome, hasStart, rounds, roundCount } = attempt;
-  const link = `${lanes === undefined ? "lane count not shown" : plural(lanes, "lane")}, ${rateMbps ? formatRate(rateMbps) : "rate not shown"}`;
+  const { number, count, line, startUs, outcome, hasStart, rounds, roundCount } = attempt;
   const title = count > 1 ? `Attempts ${number} to ${number + count - 1}, all alike` : `Attempt ${number}`;
   const rows = columns(rounds.map(roundCells), "    ");
   if (roundCount > rounds.length) rows.splice(-1, 0, `    ${plural(roundCount - rounds.length, "more round")}`);
   const joined = hasStart ? "" : ", already under way";
-  return [`  ${title}, ${locate({ line, timeUs: startUs })}${joined}: ${link}: ${OUTCOMES[outcome]}`, ...rows];
+  return [
+    `  ${title}, ${locate({ line, timeUs: startUs })}${joined}: ${linkWords(attempt)}: ${OUTCOME_WORDS[outcome]}`,
+    ...rows,
+  ];
 }
 
 function trainingLines({ attempts, unlistedAttempts }: Summary, locate: Locate): string[] {

@@ -1,13 +1,14 @@
 import { DPCD_SIZE } from "../../emulator/aux-channel.ts";
-import { EDID_BLOCK_BYTES, hasEdidHeader } from "../../emulator/edid/edid.ts";
+import { hasEdidHeader } from "../../emulator/edid/edid.ts";
 import { InputError } from "../../emulator/errors.ts";
-import { hexNumber, toHex } from "../../emulator/hex.ts";
+import { toHex } from "../../emulator/hex.ts";
 import { plural } from "../../emulator/text.ts";
 import { type Input, readBytes, readLines } from "../files/input.ts";
 import { decodeText } from "../files/text-encoding.ts";
+import { addDumps } from "./add-dumps.ts";
 import { Channel } from "./channel.ts";
-import { isPanelFact, type Span, startsDpcd } from "./dpcd-shape.ts";
-import { damagedRow, readBlock } from "./dump-reading.ts";
+import { startsDpcd } from "./dpcd-shape.ts";
+import { damagedRow } from "./dump-reading.ts";
 import { DumpScanner, type HexBlock } from "./dump-scanner.ts";
 import { type FoundEdid, splitEdids } from "./edid-dump.ts";
 import { KernelLog } from "./kernel-log.ts";
@@ -56,58 +57,8 @@ async function readBinary(input: Input, isEdid: boolean): Promise<Capture> {
   return { name, edids, channels, warnings: [] };
 }
 
-/** The dumps under one label, with the fixed bytes that they have shown so far. */
-interface DumpedSink {
-  channel: Channel;
-  values: Map<number, number>;
-}
-
-function addSpans({ channel, values }: DumpedSink, spans: Span[], place: string): void {
-  for (const span of spans) {
-    span.bytes.forEach((byte, i) => {
-      const address = span.address + i;
-      if (!isPanelFact(address)) return;
-      if ((values.get(address) ?? byte) !== byte) {
-        throw new InputError(
-          `${place}: a second dump differs from the first at ${hexNumber(address)}; keep only the panel's own in the file`,
-        );
-      }
-      values.set(address, byte);
-    });
-    if (span.bytes.length >= (channel.spans.get(span.address)?.bytes.length ?? 0))
-      channel.spans.set(span.address, span);
-  }
-}
-
 function describeBlock({ rows }: HexBlock): string {
   return `"${rows[0]?.groups.slice(0, 8).join(" ").slice(0, 32)}"`;
-}
-
-/** Adds the dumps to a capture, and returns the blocks that are none. */
-function addDumps(capture: Capture, blocks: HexBlock[], isLog: boolean): HexBlock[] {
-  const dumps = blocks.map((block) => ({ block, dump: readBlock(block, capture.name) }));
-  const hasCapabilities = dumps.some(({ dump }) => dump?.kind === "dpcd" && dump.hasCapabilities);
-  const unused: HexBlock[] = [];
-  const sinks = new Map<string | undefined, DumpedSink>();
-  for (const { block, dump } of dumps) {
-    const place = `${capture.name}:${block.rows[0]?.line}`;
-    if (dump?.kind === "edid") {
-      capture.edids.push(...splitEdids(dump.bytes, { place, label: block.label, logged: block.origin === "log" }));
-      continue;
-    }
-    // Hex that nothing vouches for could be any device's: the rest of a wrapped line, or the middle of an EDID.
-    const vouched = block.command?.readsDpcd || block.label?.startsWith("Port");
-    const alone = dump?.hasCapabilities || (!isLog && (dump?.spans[0]?.address ?? 0) >= 2 * EDID_BLOCK_BYTES);
-    if (!dump || !(vouched || (block.rows[0]?.offset === undefined ? alone && !isLog : alone || hasCapabilities))) {
-      if (block.origin === "dump") unused.push(block);
-      continue;
-    }
-    const sink = sinks.get(block.label) ?? { channel: new Channel("dump", block.label), values: new Map() };
-    sinks.set(block.label, sink);
-    addSpans(sink, dump.spans, place);
-  }
-  for (const { channel } of sinks.values()) capture.channels.push(channel);
-  return unused;
 }
 
 function nothingUsable(name: string, unused: HexBlock[], isLog: boolean): InputError {

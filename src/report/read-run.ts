@@ -4,9 +4,9 @@ import type { LinedEvent } from "./packed-events.ts";
 import { formatCount } from "./parts.ts";
 import { judgeRun, type Run } from "./run.ts";
 
-export const MAX_TRANSACTIONS = 250_000;
+const MAX_TRANSACTIONS = 250_000;
 /** A row for each must fit in the tallest element that Firefox lays out, which is about 17 million pixels. */
-export const MAX_EVENTS = 600_000;
+const MAX_EVENTS = 600_000;
 
 /** Reads and judges a recording. Returns the notes that the user should see, too. */
 export async function readRun(recording: Recording, waive: readonly string[]): Promise<{ run: Run; notes: string[] }> {

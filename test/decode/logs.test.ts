@@ -20,7 +20,7 @@ test("a log is explained register by register, with its lines and times", async 
     /line 4 \[5\.004000\]: write LINK_BW_SET: 0a 82\n +0x00100 +LINK_BW_SET +0a +2\.7 Gb\/s\n +0x00101 +LANE_COUNT_SET +82 +LANES=2/,
   );
   expect(text).toMatch(/\nTraining attempt 1\n {2}line 6 /);
-  expect(text).toContain("Attempt 1, from line 6: 2 lanes, 2.7 Gb/s: trained");
+  expect(text).toContain("Attempt 1, from line 6: 2 lanes at 2.7 Gb/s: trained");
   expect(text).toContain("pattern 2  sent 1/0 1/0  asked 1/1 1/1  CR CR\n");
   expect(await decodedText(logOf(TRAINING), { summary: true })).not.toContain("0x00100");
 });

@@ -6,7 +6,7 @@ import { loadEvents } from "../../src/decode/load-events.ts";
 import { createSink } from "../../src/index.ts";
 import { runSource } from "../../src/source/source.ts";
 import { logOf, TRAINING } from "../import/examples.ts";
-import { runCli, scratchFolder } from "../support/cli.ts";
+import { root, runCli, scratchFolder } from "../support/cli.ts";
 import { decoded, decodedText } from "./decoded.ts";
 
 function traceOf(panel, drive) {
@@ -87,4 +87,18 @@ test("the exit status is 1 for an error finding, 0 once it is waived, and 2 for 
     stdout: "",
     stderr: expect.stringContaining("standard input: found no"),
   });
+});
+
+test("a trace without its first line is refused as that", async () => {
+  const { content } = traceOf("B133HAN04.0", runSource);
+  await expect(decoded(content.subarray(content.indexOf("\n") + 1))).rejects.toThrow("lacks its first line");
+});
+
+test("the trace of a failed case holds the suite's own finding, which can be waived", () => {
+  const cwd = scratchFolder();
+  const source = [process.execPath, join(root, "test/suite/scripted-source.js"), "read", "exit=10"];
+  runCli(["test", "--only", "link-2700x2", "--without", "power,hpd,video", "--trace", ".", "--", ...source], { cwd });
+  const decode = (...flags) => runCli(["decode", "link-2700x2.jsonl", ...flags], { cwd });
+  expect(decode()).toMatchObject({ status: 1, stdout: expect.stringContaining("source-gave-up") });
+  expect(decode("--waive", "source-gave-up").status).toBe(0);
 });

@@ -14,8 +14,8 @@ interface Options {
 async function run(file: string, options: Options): Promise<void> {
   const { loadEvents } = await import("../../decode/load-events.ts");
   const { explain } = await import("../../decode/explain.ts");
-  const { checkWaivers } = await import("../../sink/waivers.ts");
-  const waive = checkWaivers(options.waive ?? []);
+  const { checkRunWaivers } = await import("../../suite/select.ts");
+  const waive = checkRunWaivers(options.waive ?? []);
   const panel = options.panel === undefined ? undefined : await resolvePanel(options.panel);
   const { stdout, stderr } = process;
   const { findings, notes } = await explain(

@@ -1,13 +1,14 @@
 // The training attempts, each as a table of rounds by lanes.
 import { lockWords } from "../../../emulator/dpcd/describe.ts";
-import { LANE, type Level } from "../../../emulator/dpcd/link-fields.ts";
+import { LANE } from "../../../emulator/dpcd/link-fields.ts";
 import {
   type LaneRound,
   type TrainingAttempt,
   type TrainingRound,
   trainingAttempts,
 } from "../../../emulator/rules/training-attempts.ts";
-import { formatDuration, formatRate } from "../../../emulator/text.ts";
+import { formatDuration } from "../../../emulator/text.ts";
+import { levelWords, linkWords, OUTCOME_WORDS } from "../../decode/attempt-words.ts";
 import { type Content, type Html, html } from "../html.ts";
 import type { PageEvent } from "../packed-events.ts";
 import {
@@ -28,16 +29,6 @@ import { stretchOf } from "./tracks.ts";
 const ATTEMPTS_PER_PAGE = 20;
 /** With more attempts than this, they start folded, so that the order of fallback can be read at a glance. */
 const MAX_OPEN_ATTEMPTS = 4;
-
-const OUTCOMES: Record<TrainingAttempt["outcome"], [Tone, string]> = {
-  trained: ["good", "trained"],
-  "clock-recovery-failed": ["bad", "clock recovery failed"],
-  "equalization-failed": ["bad", "equalisation failed"],
-  running: ["plain", "outcome not seen"],
-  unknown: ["plain", "outcome not seen"],
-};
-
-const levelWords = (level: Level | undefined): string => (level ? `${level.swing}/${level.preEmphasis}` : "?");
 
 /** The locks that a lane has, and those that it lacks and that the pattern is sent for. */
 function lockMarks(locks: number | undefined, pattern: number): Content {
@@ -83,10 +74,10 @@ ${lanes.map((_, lane) => html`<th colspan="3" class="lane">Lane ${lane}</th>`)}<
 }
 
 function summaryOf(attempt: TrainingAttempt, number: number, times: Times): Html {
-  const { rateMbps, lanes, outcome, roundCount, startUs, endUs, hasStart } = attempt;
-  const link = `${lanes === undefined ? "lane count not seen," : counted(lanes, "lane")} ${rateMbps ? `at ${formatRate(rateMbps)}` : "rate not seen"}`;
+  const { outcome, roundCount, startUs, endUs, hasStart } = attempt;
+  const tone: Tone = outcome === "trained" ? "good" : outcome.endsWith("failed") ? "bad" : "plain";
   const time = times !== "none" && ` in ${formatDuration(endUs - startUs)}, from ${formatTime(startUs, times)}`;
-  return html`<b>Attempt ${formatCount(number)}</b>, ${link}: ${signed(...OUTCOMES[outcome])}
+  return html`<b>Attempt ${formatCount(number)}</b>, ${linkWords(attempt)}: ${signed(tone, OUTCOME_WORDS[outcome])}
 <span class="muted">· ${counted(roundCount, "round")}${time}${!hasStart && "; its start is not seen"}</span>`;
 }
 
