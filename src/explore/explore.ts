@@ -62,7 +62,7 @@ export async function explore(source: SourceFunction, options: ExploreOptions = 
       rule,
       scenario,
       findings: result.findings,
-      details: detailLines(result).join("\n"),
+      details: detailLines(result, rule).join("\n"),
     })),
   };
 }

@@ -31,9 +31,10 @@ function lastOutput(output: string): string[] {
 const section = (title: string, lines: readonly string[]): string[] =>
   lines.length > 0 ? [title, ...indented(lines)] : [];
 
-/** The findings, errors first, and what led to the first of them. */
-export function detailLines({ findings, events, output }: TrialResult): string[] {
-  const sorted = findings.toSorted((a, b) => Number(isError(b)) - Number(isError(a)) || a.timeUs - b.timeUs);
+/** The findings, those of `firstRule` and then errors first, and what led to the first of them. */
+export function detailLines({ findings, events, output }: TrialResult, firstRule?: string): string[] {
+  const rank = (finding: Finding): number => Number(isError(finding)) * (finding.rule === firstRule ? 2 : 1);
+  const sorted = findings.toSorted((a, b) => rank(b) - rank(a) || a.timeUs - b.timeUs);
   const [first] = sorted;
   if (!first) return [];
   return [

@@ -64,6 +64,16 @@ test("a bug in the upper lanes is shown with four lanes, and no other capability
   for (const { scenario } of failures) expect(scenario.capabilities).toEqual({ maxLanes: 4 });
 });
 
+test("the details of a failure start with its own rule, though another was broken first", async () => {
+  const doublyWrong = (port) => {
+    port.aux(Uint8Array.of(0x90, 0x00, 0x00, 0x00));
+    return mixesUpLanes(port);
+  };
+  const { failures } = await explore(doublyWrong, { runs: 600 });
+  expect(failures.map(({ rule }) => rule)).toContain("request-ignored");
+  for (const { rule, details } of failures) expect(details).toMatch(new RegExp(`^error ${rule}:`));
+});
+
 test("a scenario does not repeat what the panel has anyway", () => {
   const capabilities = { maxRateMbps: 1620, maxLanes: 2, rateTableMbps: [], revision: 1.1, extended: false };
   expect(new Space(DEFAULT_PANEL, [], 1).tidy({ capabilities })).toEqual({ capabilities: { maxRateMbps: 1620 } });

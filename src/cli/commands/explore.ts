@@ -101,7 +101,7 @@ async function explore(command: string[], options: Options): Promise<void> {
   printLines([
     ...failures.flatMap(({ rule, count, scenario, result, file, replay }) => [
       `FAIL ${rule}, in ${plural(count, "run")}. Simplest cause: ${scenario.description}`,
-      ...detailLines(result).map((line) => `  ${line}`),
+      ...detailLines(result, rule).map((line) => `  ${line}`),
       printable(`  Scenario: ${file}`),
       printable(`  Replay: ${replay}`),
       "",
