@@ -4,6 +4,7 @@ import type { Link } from "../../emulator/dpcd/link-fields.ts";
 import type { Finding } from "../../emulator/events.ts";
 import { modeMbps } from "../../emulator/panel/usable-links.ts";
 import { modelOf, type PanelModel } from "../../emulator/profile/model.ts";
+import { fallback } from "../../emulator/rules/protocol/fallback.ts";
 import { formatDuration, formatLink, plural } from "../../emulator/text.ts";
 import type { Observation } from "./observation.ts";
 import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
@@ -44,11 +45,14 @@ const lastRequestUs = ({ seen }: Run): number => seen.lastRequestUs ?? seen.endU
 const isLawful = ({ trial, seen }: Run): boolean =>
   (trial.scenario.lawful ?? true) && (seen.hasUsedPowerStates || !seen.hasStartedAsleep);
 
+/** A source that reads no EDID knows only the mode of the panel that it was written for. */
+const keepsOwnMode = ({ trial, seen }: Run): boolean => trial.hasOtherModes === true && !seen.hasReadEdid;
+
 /** A link that is open to this source whatever unstated limits it has, or why there may be none. */
-function wayToSucceed({ trial, seen }: Run, model: PanelModel): Link | string {
+function wayToSucceed(run: Run, model: PanelModel): Link | string {
+  const { trial, seen } = run;
   const panel = modelOf(trial.panel);
-  // A source that reads no EDID knows only the mode of the panel that it was written for.
-  const mbps = modeMbps(trial.hasOtherModes && !seen.hasReadEdid ? panel : model);
+  const mbps = modeMbps(keepsOwnMode(run) ? panel : model);
   if (!Number.isFinite(mbps)) return "the panel's EDID gives no sound mode";
   const lawful = lawfulTransmitters({ ...seen.flaggedLimits, ...seen.limits }, seen.linksTried);
   const transmitters = ableTransmitters(panel, lawful, modeMbps(panel));
@@ -192,7 +196,9 @@ function untestedReason({ trial, seen, model }: Run): string | undefined {
 export function judgeRun(run: Run): Judgement {
   const firm = judgeEnding(run);
   const outcomes = firm ? [] : judgeExpectation(run);
-  const others = [...run.ruleFindings, ...outcomes.filter((outcome) => typeof outcome === "object")];
+  // That rule goes by the EDID's mode.
+  const ruleFindings = run.ruleFindings.filter(({ rule }) => rule !== fallback.rules.missing.id || !keepsOwnMode(run));
+  const others = [...ruleFindings, ...outcomes.filter((outcome) => typeof outcome === "object")];
   const findings = others
     .map((finding): Finding => (isLawful(run) ? finding : { ...finding, severity: "warning" }))
     .concat(firm ?? [])

@@ -1,8 +1,9 @@
 // No false accusation: correct sources pass, on any panel and whatever their lawful limits.
 import { describe, expect, test } from "vitest";
-import { COMMAND, encodeRequest, requestAddress } from "../../emulator/aux-channel.ts";
+import { COMMAND, encodeRequest, requestAddress, requestKind } from "../../emulator/aux-channel.ts";
 import { DPCD } from "../../emulator/dpcd/registers.ts";
-import { BUILT_IN_PANELS, DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
+import { parseHex } from "../../emulator/hex.ts";
+import { BUILT_IN_PANELS, DEFAULT_PANEL, findPanel } from "../../emulator/panels/catalog.ts";
 import { applyChanges } from "../../emulator/profile/compose.ts";
 import { runRound, runSource } from "../../src/source/source.ts";
 import { runTrial } from "../../src/suite/run-trial.ts";
@@ -101,6 +102,7 @@ test.each([
   ],
   ["makes throw-away reads, and takes 90 ms over an interrupt", { throwAwayReads: true, hpdPollUs: 90_000 }],
   ["retries no more than it must", { deferTries: 8, silenceTries: 4, pauseUs: 7000 }],
+  ["sends 8 bits per colour", { mode: (listed) => ({ ...listed, bitsPerColor: 8 }) }],
   ["states low levels", { topSwing: 1, topPreEmphasis: 1, limits: { swing: 1, preEmphasis: 1 } }],
   ["only flags its low levels", { topSwing: 1, topPreEmphasis: 0 }],
 ])("another source fails no case when it %s", async (_, habits) => {
@@ -168,6 +170,29 @@ describe("a source that never writes SET_POWER", () => {
   });
 });
 
+test("a source with a built-in mode need not fall back to a link that carries only a stand-in mode", async () => {
+  const edid = parseHex(findPanel("B133XTN01.7").edid);
+  const ownEdid = (port) => {
+    let offset = 0;
+    return {
+      aux(request) {
+        const kind = requestKind(request);
+        if (kind === "i2c-write" && request.length > 4) offset = request[4];
+        if (kind === "i2c-write" || request.length === 3) return Uint8Array.of(0);
+        if (kind !== "i2c-read") return port.aux(request);
+        const start = offset;
+        offset += request[3] + 1;
+        return Uint8Array.of(0, ...edid.subarray(start, offset));
+      },
+    };
+  };
+  const oneLane = misreads({ [DPCD.MAX_LANE_COUNT]: () => 0x81 });
+  const source = (port) => runTestSource({ ...port, ...ownEdid({ ...port, ...oneLane(port) }) });
+  const results = await runAll(source, { panel: "B133XTN01.7" }, (id) => /^(fallback|power-plain)/.test(id));
+  expect(findingsOf(results)).toEqual([]);
+  expect(results["power-plain-panel"].verdict).toBe("pass");
+});
+
 describe("on a user's or a generated panel, a source may lack", () => {
   const judge = (source, changes, panel = DEFAULT_PANEL) =>
     runTrial(source, { panel, scenario: { version: 1, name: "test", ...changes }, expect: "picture" });
@@ -177,12 +202,17 @@ describe("on a user's or a generated panel, a source may lack", () => {
   });
 
   test.each([
-    ["the extended capabilities", { revision: 1.4, maxRateMbps: 5400, legacyMaxRateMbps: 1620, maxLanes: 1 }],
-    ["the rate table", { revision: 1.3, maxRateMbps: 1620, rateTableMbps: [1620, 5400], maxLanes: 1 }],
+    ["the extended capabilities", { revision: 1.4, maxRateMbps: 5400, legacyMaxRateMbps: 1620 }],
+    ["the rate table", { revision: 1.3, maxRateMbps: 1620, rateTableMbps: [1620, 2700] }],
   ])("%s, unless the named panel needs it", async (_, capabilities) => {
     const source = (port) => runTestSource({ ...port, ...withoutNewRegisters(port) });
-    expect(await judge(source, { capabilities })).toMatchObject({ verdict: "skip", findings: [] });
-    expect((await judge(source, {}, applyChanges(DEFAULT_PANEL, { capabilities }))).verdict).toBe("fail");
+    const panel = findPanel("B133XTN01.7");
+    expect(await judge(source, { capabilities }, panel)).toMatchObject({
+      verdict: "skip",
+      reason: expect.stringContaining("never read"),
+      findings: [],
+    });
+    expect((await judge(source, {}, applyChanges(panel, { capabilities }))).verdict).toBe("fail");
   });
 
   test.each([

@@ -95,4 +95,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const fallback: RuleSet = { title: "Fallback", rules, watch };
+export const fallback = { title: "Fallback", rules, watch } satisfies RuleSet;

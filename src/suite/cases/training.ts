@@ -1,4 +1,5 @@
 import { BEGAN_TRAINING, TRIED_SEVERAL_LANES, tried } from "../conditions.ts";
+import { SMALL_MODE } from "../stand-in-edid.ts";
 import type { CaseGroup } from "../suite-case.ts";
 import { plainLink } from "./parts.ts";
 
@@ -95,6 +96,8 @@ export const TRAINING_CASES: CaseGroup = {
           },
         ],
       },
+      // A source that sends more bits than the panel has must have a lower rate to go to as well.
+      modes: [SMALL_MODE],
       // A source that starts on its lowest link has nothing to fall back to.
       expect: "orderly-end",
     },
