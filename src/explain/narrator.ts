@@ -1,6 +1,10 @@
 // An event stream as lines for a terminal.
 import { I2C_ADDRESS, replyKind, requestAddress, requestKind } from "../../emulator/aux-channel.ts";
+import { lockWords } from "../../emulator/dpcd/describe.ts";
+import { laneNibble, requestOf } from "../../emulator/dpcd/link-fields.ts";
+import { DPCD } from "../../emulator/dpcd/registers.ts";
 import type { AuxEvent, Finding, SinkEvent } from "../../emulator/events.ts";
+import { Transaction } from "../../emulator/rules/transaction.ts";
 import { formatDuration, plural, printable } from "../../emulator/text.ts";
 import { eventWords, findingWords, transactionWords } from "./words.ts";
 
@@ -19,9 +23,25 @@ function timed(timeUs: number, text: string): string {
   return `${`${(timeUs / 1000).toFixed(3)} ms`.padStart(TIME_COLUMNS)}  ${printable(text)}`;
 }
 
+/** Each lane's locks and what it asks for, where a read has both. Register by register they would not fit a line. */
+function laneWords(event: AuxEvent): string | undefined {
+  const read = new Transaction().load(event);
+  if (read.kind !== "native-read" || !read.covers(DPCD.LANE0_1_STATUS) || !read.covers(DPCD.ADJUST_REQUEST_LANE2_3))
+    return undefined;
+  const lanes = read.byteAt(DPCD.LANE2_3_STATUS) || read.byteAt(DPCD.ADJUST_REQUEST_LANE2_3) ? [0, 1, 2, 3] : [0, 1];
+  const nibbles = (first: number): number[] =>
+    lanes.map((lane) => laneNibble(read.byteAt(first + (lane >> 1)) ?? 0, lane));
+  const asked = nibbles(DPCD.ADJUST_REQUEST_LANE0_1)
+    .map(requestOf)
+    .map(({ swing, preEmphasis }) => `${swing}/${preEmphasis}`);
+  return `${nibbles(DPCD.LANE0_1_STATUS).map(lockWords).join(", ")}; asks swing/pre-emphasis ${asked.join(", ")}`;
+}
+
 /** A transaction with its meaning, as far as one line has room. */
 function briefWords(event: AuxEvent): string {
   const words = eventWords(event);
+  const lanes = laneWords(event);
+  if (lanes) return `${words}  (${lanes})`;
   const meanings = [...new Set(transactionWords(event).registers.map(({ meaning }) => meaning))].filter(Boolean);
   const room = BRIEF_COLUMNS - INDENT.length - words.length - 4;
   let shown = "";

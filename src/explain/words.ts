@@ -88,7 +88,8 @@ export function findingWords({ severity, rule, message, count }: Finding): strin
 
 function linkWords({ state, rateMbps, lanes, lost }: EventOf<"link">): string {
   if (state === "idle") return lost ? "link lost" : "link idle";
-  return `link ${state === "trained" ? state : `in ${state.replace("-", " ")}`}, ${formatLink(rateMbps, lanes)}`;
+  const words = { "clock-recovery": "in clock recovery", equalization: "in equalisation", trained: "trained" };
+  return `link ${words[state]}, ${formatLink(rateMbps, lanes)}`;
 }
 
 /** Any event, as one line without its time. */

@@ -19,6 +19,12 @@ test("demo fits a screen, and ends with link, mode and findings", () => {
   expect(status).toBe(0);
 });
 
+test("demo shows what each lane has and asks for", () => {
+  const scenario = join(scratchFolder(), "weak.yaml");
+  writeFileSync(scenario, "version: 1\nname: weak\nchannel: [{lanes: [1], clockRecovery: {swing: 2, preEmphasis: 1}}]");
+  expect(runCli(["demo", "--scenario", scenario]).stdout).toContain("(CR, unlocked; asks swing/pre-emphasis 0/0, 2/1)");
+});
+
 test("demo fails where it gets no picture", () => {
   const scenario = join(scratchFolder(), "dead.yaml");
   writeFileSync(scenario, "version: 1\nname: dead\nchannel: [{clockRecovery: never}]");
