@@ -70,6 +70,8 @@ static int take_reply(char *values, size_t size)
 		return -ETIMEDOUT;
 	}
 	line.reply[line.reply_size] = '\0';
+	if (strlen(line.reply) != line.reply_size)
+		return -EPROTO;
 	word = strsep(&rest, " ");
 	if (!strcmp(word, "error")) {
 		pr_warn_ratelimited("%.*s: %s\n", (int)line.command_size - 1, line.command, rest ?: "refused");
@@ -128,7 +130,9 @@ ssize_t edp_sink_transfer(struct drm_dp_aux *aux, struct drm_dp_aux_msg *message
 	if (!strcmp(hex, "none"))
 		return -ETIMEDOUT;
 	length = strlen(hex) / 2;
-	if (length == 0 || length > (is_read ? 1 + size : 2) || hex2bin(reply, hex, length) || reply[0] & 0xf)
+	if (length == 0 || hex[2 * length] || hex2bin(reply, hex, length))
+		return -EIO;
+	if (length > (is_read ? 1 + size : 2) || reply[0] & 0xf)
 		return -EIO;
 
 	message->reply = reply[0] >> 4;

@@ -8,21 +8,19 @@ import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { root, scratchFolder, startCli } from "../support/cli.ts";
+import { SANITIZERS } from "../support/sanitizers.ts";
 
 const run = promisify(execFile);
 const client = join(root, "clients/c");
 const source = (name) => join(root, "test/system/c-client", name);
 const STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Wconversion", "-Wshadow", "-I", client];
-const SANITIZERS = ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
-// Some kernels randomise addresses more than GCC 12's sanitizer allows for in a position-independent program.
-const FIXED_ADDRESS = "-no-pie";
 
 let built: string;
 beforeAll(async () => {
   mkdirSync(join(root, ".cache"), { recursive: true });
   built = mkdtempSync(join(root, ".cache/c-client-"));
   const files = [source("calls.c"), join(client, "edp_sink.c")];
-  await run("cc", ["-std=c99", ...STRICT, ...SANITIZERS, FIXED_ADDRESS, ...files, "-o", join(built, "calls")]);
+  await run("cc", ["-std=c99", ...STRICT, ...SANITIZERS, ...files, "-o", join(built, "calls")]);
 });
 afterAll(() => rmSync(built, { recursive: true, force: true }));
 
@@ -186,7 +184,7 @@ describe("the C client", () => {
 
   test("takes mangled replies without a memory error", async () => {
     const fuzz = join(built, "fuzz");
-    await run("cc", ["-O1", ...STRICT, ...SANITIZERS, FIXED_ADDRESS, source("fuzz.c"), "-o", fuzz]);
+    await run("cc", [...STRICT, ...SANITIZERS, source("fuzz.c"), "-o", fuzz]);
     const timesEachOutcomeCame = (await run(fuzz)).stdout.trim().split("\n").map(Number);
     expect(timesEachOutcomeCame).toHaveLength(7);
     expect(Math.min(...timesEachOutcomeCame)).toBeGreaterThan(10);

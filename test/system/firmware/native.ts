@@ -7,10 +7,10 @@ import { promisify } from "node:util";
 import { onTestFinished } from "vitest";
 import { toHex } from "../../../emulator/hex.ts";
 import { root } from "../../support/cli.ts";
+import { SANITIZERS } from "../../support/sanitizers.ts";
 
 const CORE = join(root, "firmware-protocol/core");
 const WARNINGS = ["-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror"];
-const SANITIZERS = ["-O1", "-g", "-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all"];
 
 /** Builds `name`.c with the core into `folder`, and returns the program's path. */
 export async function buildNative(name, folder) {
