@@ -12,6 +12,8 @@ import { encodeManchester } from "./manchester.ts";
 
 /** Reading or setting a pin takes this long: a polling loop ends, and two edges never share a time stamp. */
 const PIN_US = 10;
+/** The firmware's replies have four zeros fewer than a report draws. Without this, the next request would overlap there. */
+const AFTER_AUX_US = 5;
 const FASTEST_PWM_HZ = 100_000;
 /** About 30 days. Past that, nanoseconds stop being exact enough. */
 const LAST_US = 2.6e12;
@@ -47,7 +49,7 @@ export class BoardPort implements Served {
 
   aux(request: Uint8Array): Uint8Array | null {
     const reply = this.board.transact(encodeManchester(request), this.timeoutUs);
-    this.carrySerial();
+    this.wait(AFTER_AUX_US);
     return reply?.bytes ?? null;
   }
 

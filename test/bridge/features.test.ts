@@ -4,6 +4,7 @@ import { toHex } from "../../emulator/hex.ts";
 import { BUILT_IN_PANELS, DEFAULT_PANEL, findPanel } from "../../emulator/panels/catalog.ts";
 import { QUIRKS } from "../../emulator/scenario/quirks.ts";
 import { compileProgram } from "../../src/bridge/compile/program.ts";
+import { messagesOf } from "../../src/report/aux-waveform.ts";
 import { PanelSink } from "../../src/sink/panel-sink.ts";
 import { runRound } from "../../src/source/source.ts";
 import { Rig } from "./rig.ts";
@@ -69,6 +70,19 @@ test("with 16 ms of serial latency, a bring-up with drive adjustments meets no D
   expect(untilTrained(rig.events)).toEqual(untilTrained(events));
   expect(rig.ofType("aux").filter(({ reply }) => reply?.[0] !== 0)).toEqual([]);
   expect(rig.events[0]).toMatchObject({ clock: "board", evidence: ["whole", "wire", "power", "hpd", "backlight"] });
+  // In a waveform, every message fits where the board's clock puts it.
+  expect(messagesOf(rig.events).filter(({ isDelayed }) => isDelayed)).toEqual([]);
+});
+
+test("serial latency passes on the chip's clock, each way", () => {
+  const rig = new Rig({}, 16);
+  const firstUs = {};
+  rig.line = (bytes, isToBoard) => {
+    if (bytes.length > 0) firstUs[isToBoard ? "hello" : "welcome"] ??= rig.board.nowUs;
+    return bytes;
+  };
+  rig.until(() => "welcome" in firstUs);
+  expect(firstUs.welcome - firstUs.hello).toSatisfy((us) => us >= 32_000 && us < 35_000);
 });
 
 describe("eDP 1.4", () => {
