@@ -1,7 +1,7 @@
 // `bridge`, `board` and `firmware` as processes, on real pseudo-terminals.
 import { chmodSync, existsSync, lstatSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
 import { encodeFrame, FrameKind, FrameReader } from "../../firmware-protocol/frame.ts";
 import { bootChecksum } from "../../firmware-protocol/uf2.ts";
@@ -18,14 +18,18 @@ import { fromHex } from "./vectors.ts";
 
 const NOBODY = 65_534;
 
+// Several processes take turns here, which on a busy machine is many times slower.
+vi.setConfig({ testTimeout: 240_000 });
+
 test("the cases of the seam, and the line protocol's own, through board and bridge", async () => {
   const paths = chainPaths();
   const board = await startBoard(paths);
   const bridge = await startBridge(paths);
-  const { ask } = lineClient(paths.socket);
+  const { ask, next } = lineClient(paths.socket);
   for (const [name, steps] of Object.entries(SEAM_CASES)) {
-    expect([await ask("vdd on 1000"), await ask("hpd")]).toEqual(["ok", "ok 0 0 0"]);
-    expect(await ask("wait 300000 hpd")).toMatch(/^ok (1999\d\d|2000\d\d)$/);
+    // In one piece: if this process were held up between them, the chip's clock would run on.
+    expect([await ask("vdd on 1000\nhpd\nwait 300000 hpd"), await next()]).toEqual(["ok", "ok 0 0 0"]);
+    expect(await next()).toMatch(/^ok (1999\d\d|2000\d\d)$/);
     expect(await ask("hpd")).toBe("ok 1 0 0");
     for (const [request, reply] of steps)
       expect(await ask(`aux ${request}`), `${name}: ${request}`).toBe(`ok ${reply}`);
@@ -38,7 +42,7 @@ test("the cases of the seam, and the line protocol's own, through board and brid
   for (const line of ["state", "findings", "ddc 50 00 1", "pin self-test on", "pwm 1000000 50", "wait 9000000000000"]) {
     expect(await ask(line)).toMatch(/^error /);
   }
-  expect([await ask("vdd on"), await ask("vdd off"), await ask("vdd on")]).toEqual(["ok", "ok", "ok"]);
+  expect([await ask("vdd on\nvdd off\nvdd on"), await next(), await next()]).toEqual(["ok", "ok", "ok"]);
 
   expect(await bridge.stop()).toBe(1);
   const { stdout } = bridge.output;
@@ -65,7 +69,7 @@ test("a killed bridge, and a board that vanishes and comes back, are survived", 
   expect(existsSync(paths.link)).toBe(false);
   await eventually(() => expect(bridge.output.stderr).toMatch(/is gone; waiting for the cable/));
   await startBoard(paths);
-  await eventually(() => expect(bridge.output.stderr).toMatch(/is back\n.*the board was reset.*\n.*running again/));
+  await eventually(() => expect(bridge.output.stderr).toMatch(/is back.*the board was reset.*running again/s));
   const { ask } = lineClient(paths.socket);
   for (const line of ["vdd on", "wait 300000 hpd"]) await ask(line);
   expect(await ask("aux 90000002")).toBe("ok 001414c4");

@@ -2,20 +2,11 @@
 // lists their options. Linux's files come from Debian's package and stay in the ignored cache.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { fillOnce } from "../../src/guest/cache.ts";
 
 const run = promisify(execFile);
 const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -46,22 +37,10 @@ const EMPTY_HEADERS = [
   "intel_dp.h",
 ];
 
-/** Fills a folder once for each key. It appears whole or not at all, so workers may race. */
-async function cachedFolder(name, key, fill) {
+/** Fills a folder once for each key. */
+function cachedFolder(name, key, fill) {
   const digest = createHash("sha256").update(JSON.stringify(key)).digest("hex").slice(0, 16);
-  const folder = join(root, ".cache/linux", `${name}-${digest}`);
-  if (existsSync(folder)) return folder;
-  mkdirSync(dirname(folder), { recursive: true });
-  const draft = mkdtempSync(`${folder}.draft-`);
-  try {
-    await fill(draft);
-    renameSync(draft, folder);
-  } catch (error) {
-    if (!existsSync(folder)) throw error;
-  } finally {
-    rmSync(draft, { recursive: true, force: true });
-  }
-  return folder;
+  return fillOnce(join(root, ".cache/linux", `${name}-${digest}`), fill);
 }
 
 let extraction: Promise<string> | undefined;

@@ -113,7 +113,7 @@ describe("the guest", () => {
   test("follows an unplug and a replug, and tells the user's own module", async () => {
     // The guest sets each fault off, by reading an address that nothing else reads.
     const faults = [
-      { when: { address: 0x12340, nth: 1 }, do: { unplugUs: 2_500_000 } },
+      { when: { address: 0x12340, nth: 1 }, do: { unplugUs: 5_000_000 } },
       { when: { address: 0x12350, nth: 1 }, do: { hpdLowUs: 750 } },
     ];
     const script = `
