@@ -6,7 +6,7 @@ export const I2C_ADDRESS = { EDID: 0x50, SEGMENT: 0x30 } as const;
 
 export const MAX_DATA_BYTES = 16;
 export const HEADER_BYTES = 4;
-export const ADDRESS_ONLY_BYTES = 3;
+const ADDRESS_ONLY_BYTES = 3;
 export const DPCD_SIZE = 1 << 20;
 /** The least that a source waits for a reply. */
 export const DEFAULT_TIMEOUT_US = 400;

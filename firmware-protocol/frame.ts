@@ -21,7 +21,7 @@ export interface Frame {
 }
 
 /** The CRC-32 of zlib and Ethernet. Node has one only from 20.15. */
-export function crc32(bytes: Uint8Array): number {
+function crc32(bytes: Uint8Array): number {
   let crc = ~0;
   for (const byte of bytes) {
     crc ^= byte;

@@ -1,5 +1,5 @@
 // The RP2040's image formats: UF2 blocks, and the checksum that its boot ROM wants on the second stage.
-export const FLASH_ADDRESS = 0x1000_0000;
+const FLASH_ADDRESS = 0x1000_0000;
 export const BOOT_STAGE_BYTES = 256;
 
 const BLOCK_BYTES = 512;

@@ -29,7 +29,7 @@ export function timing({ clockKhz, hActive, hTotal, vActive, vTotal }, flags = 0
   return [...clock, ...sizes, 48, 32, 0x35, 0, 0x25, 0xa5, 0x10, 0, 0, flags].map(Math.floor);
 }
 
-export const textDescriptor = (tag, text) => [
+const textDescriptor = (tag, text) => [
   0,
   0,
   0,
