@@ -4,6 +4,7 @@ import { PSR_STATE } from "../../emulator/dpcd/registers.ts";
 import { EVIDENCE, type SelfRefreshState, type SinkEvent } from "../../emulator/events.ts";
 import { parseHex } from "../../emulator/hex.ts";
 import { profileSchema } from "../../emulator/profile/schema.ts";
+import { channel, dpcd } from "../../emulator/profile/schema-parts.ts";
 import { effectSchema } from "../../emulator/scenario/schema.ts";
 import { PHASES } from "../../emulator/scenario/vocabulary.ts";
 import { PIN_NAMES, SELF_REFRESH_ACTIONS } from "../sink/arguments.ts";
@@ -19,6 +20,12 @@ const bytes = text.transform((hex, context) => {
   return parsed ?? z.NEVER;
 });
 
+/** A profile with a scenario laid over it may have longer lists than either could. */
+const layeredProfile = profileSchema.safeExtend({
+  dpcd: z.array(dpcd.element).optional(),
+  channel: z.array(channel.element).optional(),
+});
+
 const event = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
   z.object({ type: z.literal(type), timeUs: figure, ...shape });
 
@@ -28,7 +35,7 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
     event("start", {
       clock: z.enum(["virtual", "real", "board", "log"]),
       evidence: z.array(z.enum(EVIDENCE)),
-      panel: profileSchema.optional(),
+      panel: layeredProfile.optional(),
       scenario: z.object({ name: text, lawful: flag }).optional(),
       powered: flag.optional(),
       waived: z.array(text).optional(),

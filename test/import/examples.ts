@@ -29,14 +29,7 @@ export function timing({ clockKhz, hActive, hTotal, vActive, vTotal }, flags = 0
   return [...clock, ...sizes, 48, 32, 0x35, 0, 0x25, 0xa5, 0x10, 0, 0, flags].map(Math.floor);
 }
 
-const textDescriptor = (tag, text) => [
-  0,
-  0,
-  0,
-  tag,
-  0,
-  ...Buffer.from(`${text}\n`.padEnd(13).slice(0, 13), "latin1"),
-];
+const textDescriptor = (tag, text) => [0, 0, 0, tag, 0, ...Buffer.from(`${text}\n`.padEnd(13).slice(0, 13), "latin1")];
 
 export const FULL_HD = { clockKhz: 141000, hActive: 1920, hTotal: 2104, vActive: 1080, vTotal: 1116 };
 

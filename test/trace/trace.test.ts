@@ -45,6 +45,13 @@ test("a trace is read back whole, and judged as it was live", async () => {
   ]);
 });
 
+test("a trace opens where profile and scenario are each at the limit of a list", async () => {
+  const trace = scratchTrace();
+  const full = { version: 1, name: "full", channel: Array(4096).fill({ aligns: true }) };
+  createSink({ ...full, extends: "B133HAN04.0" }, { scenario: full, trace }).close();
+  expect((await read(trace)).events[0].panel.channel).toHaveLength(8192);
+});
+
 test("a trace saved again with CRLF in UTF-16 is the same", async () => {
   const path = scratchTrace();
   const { text } = record(path);
