@@ -35,6 +35,24 @@ export const LANE = {
   ALL_DONE: STATUS.LANE0_CR_DONE | STATUS.LANE0_EQ_DONE | STATUS.LANE0_SYMBOL_LOCKED,
 } as const;
 
+export const LOWEST_LEVEL: Readonly<Level> = { swing: 0, preEmphasis: 0 };
+
+export function isSameLink(a: Link, b: Link): boolean {
+  return a.rateMbps === b.rateMbps && a.lanes === b.lanes;
+}
+
+/** Whether a lane's status has the locks that `pattern` is sent for. */
+export function hasLocksFor(pattern: number, locks: number): boolean {
+  const needed = pattern === 1 ? LANE.CR_DONE : LANE.ALL_DONE;
+  return (locks & needed) === needed;
+}
+
+/** The level, cut back to a sum of at most 3. Pre-emphasis gives way. */
+export function lawfulLevel(swing: number, preEmphasis: number): Level {
+  const top = Math.min(swing, MAX_LEVEL);
+  return { swing: top, preEmphasis: Math.min(preEmphasis, MAX_LEVEL - top) };
+}
+
 /** The rate that a MAX_LINK_RATE or LINK_BW_SET code names, or undefined for an invalid code. */
 export function rateOfCode(code: number): number | undefined {
   const rateMbps = code * RATE_CODE_MBPS;

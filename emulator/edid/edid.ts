@@ -1,4 +1,5 @@
 // Layout: VESA E-EDID 1.4.
+import { hexNumber } from "../hex.ts";
 import type { Mode } from "./mode.ts";
 import { addCtaModes, addDisplayIdModes, byteAt, DESCRIPTOR_BYTES, detailedTiming, wordAt } from "./timings.ts";
 
@@ -140,7 +141,7 @@ function addExtensions(bytes: Uint8Array, edid: Edid): void {
       const marked = addDisplayIdModes(bytes, block, modes);
       preferred ??= marked;
     } else {
-      extensions.push(`tag 0x${tag.toString(16).padStart(2, "0")}`);
+      extensions.push(`tag ${hexNumber(tag, 2)}`);
     }
   }
   if (preferred && preferred !== modes[0]) modes.unshift(...modes.splice(modes.indexOf(preferred), 1));

@@ -1,5 +1,5 @@
 // The channel model: what a lane needs in order to lock, and what it asks for. All of it is pure.
-import { type Level, MAX_LEVEL } from "../dpcd/link-fields.ts";
+import { type Level, LOWEST_LEVEL, lawfulLevel } from "../dpcd/link-fields.ts";
 import type { ChannelEntry } from "../profile/schema.ts";
 
 export interface LaneNeeds {
@@ -10,8 +10,12 @@ export interface LaneNeeds {
   readonly request: Level | "need" | "step" | "alternate";
 }
 
-export const LOWEST: Level = { swing: 0, preEmphasis: 0 };
-const IDEAL: LaneNeeds = { clockRecovery: LOWEST, equalization: LOWEST, aligns: true, request: "need" };
+const IDEAL: LaneNeeds = {
+  clockRecovery: LOWEST_LEVEL,
+  equalization: LOWEST_LEVEL,
+  aligns: true,
+  request: "need",
+};
 
 const whole = ({ swing = 0, preEmphasis = 0 }: Partial<Level>): Level => ({ swing, preEmphasis });
 const needOf = (given: ChannelEntry["clockRecovery"], otherwise: Level | null): Level | null =>
@@ -43,11 +47,6 @@ export function meets(level: Level, need: Level | null): boolean {
   return need !== null && level.swing >= need.swing && level.preEmphasis >= need.preEmphasis;
 }
 
-function lawful(swing: number, preEmphasis: number): Level {
-  const top = Math.min(swing, MAX_LEVEL);
-  return { swing: top, preEmphasis: Math.min(preEmphasis, MAX_LEVEL - top) };
-}
-
 /** What a lane asks for under `pattern` (1 to 4) while it is driven at `level`. */
 export function laneRequest(needs: LaneNeeds, pattern: number, level: Level): Level {
   const { clockRecovery, request } = needs;
@@ -57,15 +56,18 @@ export function laneRequest(needs: LaneNeeds, pattern: number, level: Level): Le
   const target =
     clockRecovery &&
     phaseNeed &&
-    lawful(Math.max(clockRecovery.swing, phaseNeed.swing), Math.max(clockRecovery.preEmphasis, phaseNeed.preEmphasis));
+    lawfulLevel(
+      Math.max(clockRecovery.swing, phaseNeed.swing),
+      Math.max(clockRecovery.preEmphasis, phaseNeed.preEmphasis),
+    );
   const { swing, preEmphasis } = level;
 
   if (request === "alternate" && !meets(level, target)) {
-    return pattern === 1 ? lawful(swing === 0 ? 1 : 0, 0) : lawful(swing, preEmphasis === 0 ? 1 : 0);
+    return pattern === 1 ? lawfulLevel(swing === 0 ? 1 : 0, 0) : lawfulLevel(swing, preEmphasis === 0 ? 1 : 0);
   }
   if (request === "step") {
-    if (target) return lawful(Math.min(swing + 1, target.swing), Math.min(preEmphasis + 1, target.preEmphasis));
-    return pattern === 1 ? lawful(swing + 1, 0) : lawful(swing, preEmphasis + 1);
+    if (target) return lawfulLevel(Math.min(swing + 1, target.swing), Math.min(preEmphasis + 1, target.preEmphasis));
+    return pattern === 1 ? lawfulLevel(swing + 1, 0) : lawfulLevel(swing, preEmphasis + 1);
   }
-  return target ?? lawful(swing, preEmphasis);
+  return target ?? lawfulLevel(swing, preEmphasis);
 }

@@ -1,6 +1,6 @@
 import { I2C_ADDRESS } from "../aux-channel.ts";
 
-const SEGMENT_BYTES = 256;
+export const SEGMENT_BYTES = 256;
 
 /** The I2C devices behind AUX or DDC: the EDID's EEPROM, and its segment pointer. */
 export class EdidEeprom {

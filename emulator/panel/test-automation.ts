@@ -1,5 +1,5 @@
 // Test automation: the panel asks by interrupt, and the source answers in TEST_RESPONSE.
-import { RATE_CODE_MBPS } from "../dpcd/link-fields.ts";
+import { isSameLink, RATE_CODE_MBPS } from "../dpcd/link-fields.ts";
 import { BITS, DPCD } from "../dpcd/registers.ts";
 import { type Hpd, INTERRUPT_PULSE_US } from "./hpd.ts";
 import type { LinkReceiver } from "./link-receiver.ts";
@@ -57,7 +57,7 @@ export class TestAutomation {
       if (state.outcome === "correct") return;
       state.outcome = registers.get(DPCD.TEST_EDID_CHECKSUM) === model.edid.at(-1) ? "correct" : "wrong";
     } else if (state.outcome === "accepted" && this.hasRetrained && link.state === "trained") {
-      state.outcome = link.rateMbps === wanted.rateMbps && link.lanes === wanted.lanes ? "correct" : "wrong";
+      state.outcome = isSameLink(link, wanted) ? "correct" : "wrong";
     }
   }
 

@@ -1,10 +1,19 @@
 // Which links a panel leaves open to a source. A source is blamed for giving up only where one was.
-import { LANE_COUNTS, type Level, type Link, MAX_LEVEL, neededMbps, payloadMbps } from "../dpcd/link-fields.ts";
+import {
+  LANE_COUNTS,
+  type Level,
+  type Link,
+  LOWEST_LEVEL,
+  MAX_LEVEL,
+  neededMbps,
+  payloadMbps,
+} from "../dpcd/link-fields.ts";
 import { badChecksumBlocks, hasEdidHeader, parseEdid } from "../edid/edid.ts";
 import type { PanelModel } from "../profile/model.ts";
 import type { ChannelEntry } from "../profile/schema.ts";
-import { LOWEST, laneNeeds, meets } from "./channel.ts";
+import { laneNeeds, meets } from "./channel.ts";
 
+/** Taken where no depth is stated, as in an EDID older than 1.4. */
 export const USUAL_BITS_PER_COLOR = 8;
 
 /** What the preferred mode needs, or infinity where the EDID gives no mode that a source could trust. */
@@ -37,8 +46,8 @@ export function trains(
   { rateMbps, lanes }: Link,
   pattern: number,
 ): boolean {
-  const level = { ...LOWEST };
-  const applied = { ...LOWEST };
+  const level = { ...LOWEST_LEVEL };
+  const applied = { ...LOWEST_LEVEL };
   for (let lane = 0; lane < lanes; lane++) {
     const first = laneNeeds(channel, rateMbps, lanes, lane, 1);
     const then = laneNeeds(channel, rateMbps, lanes, lane, pattern);
@@ -48,7 +57,7 @@ export function trains(
       [then.equalization, then.request],
     ] as const;
     for (const [need, request] of steps) {
-      const asked = request === "alternate" ? LOWEST : typeof request === "object" ? request : need;
+      const asked = request === "alternate" ? LOWEST_LEVEL : typeof request === "object" ? request : need;
       if (!need || !asked || !meets(asked, need) || !then.aligns) return false;
       level.swing = Math.max(level.swing, need.swing);
       level.preEmphasis = Math.max(level.preEmphasis, need.preEmphasis);

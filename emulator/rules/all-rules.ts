@@ -1,3 +1,4 @@
+import type { Finding } from "../events.ts";
 import { backlightPins } from "./datasheet/backlight-pins.ts";
 import { powerSequence } from "./datasheet/power-sequence.ts";
 import { unpoweredSignals } from "./datasheet/unpowered-signals.ts";
@@ -39,3 +40,8 @@ export const RULE_SETS: readonly RuleSet[] = [
 ];
 
 export const ALL_RULES: readonly Rule[] = RULE_SETS.flatMap((set) => Object.values(set.rules));
+
+/** Whether a trace's finding must be kept as it is, since no rule here makes it: the suite's own, or a later version's. */
+export function isForeignFinding({ rule }: Finding, waived: readonly string[] = []): boolean {
+  return !ALL_RULES.some(({ id }) => id === rule) && !waived.includes(rule);
+}

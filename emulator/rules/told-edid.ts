@@ -1,9 +1,9 @@
 import { HEADER_BYTES, I2C_ADDRESS, keepsI2cOpen } from "../aux-channel.ts";
 import { badChecksumBlocks, EDID_BLOCK_BYTES, type Mode, parseEdid } from "../edid/edid.ts";
 import type { EventOf } from "../events.ts";
+import { SEGMENT_BYTES } from "../panel/edid-eeprom.ts";
 import type { Transaction } from "./transaction.ts";
 
-const SEGMENT_BYTES = 256;
 const MAX_KEPT_BLOCKS = 16;
 
 const isSameTiming = (a: Mode, b: Mode): boolean =>

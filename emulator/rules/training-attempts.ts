@@ -1,5 +1,5 @@
 // Groups AUX traffic into training attempts. It needs no panel, so it works on a kernel log and on an excerpt too.
-import { LANE, LANE_COUNTS, type Level, laneNibble, MAX_LANES, requestOf } from "../dpcd/link-fields.ts";
+import { hasLocksFor, LANE_COUNTS, type Level, laneNibble, MAX_LANES, requestOf } from "../dpcd/link-fields.ts";
 import { BITS, DPCD } from "../dpcd/registers.ts";
 import type { SinkEvent } from "../events.ts";
 import { modelOf } from "../profile/model.ts";
@@ -77,8 +77,7 @@ export function alignmentIn(read: Transaction): boolean | undefined {
 
 /** Whether a lane has the locks that `pattern` is sent for. */
 export function isLaneDone({ locks }: LaneRound, pattern: number): boolean | undefined {
-  const needed = pattern === 1 ? LANE.CR_DONE : LANE.ALL_DONE;
-  return locks === undefined ? undefined : (locks & needed) === needed;
+  return locks === undefined ? undefined : hasLocksFor(pattern, locks);
 }
 
 function hasPassed({ lanes, pattern, aligned }: TrainingRound, laneCount: number | undefined): boolean | undefined {

@@ -1,4 +1,5 @@
 // AUX on the wire, as a source sends and reads it.
+import { halfBits, MARK, ONE, ZERO } from "../../emulator/manchester.ts";
 
 /** The line holds this level for this long. */
 export interface Stretch {
@@ -6,17 +7,11 @@ export interface Stretch {
   ns: number;
 }
 
-const MARK = "11110000";
-const ZERO = "01";
-const ONE = "10";
 const HALF_BIT_NS = 500;
-const USUAL_ZEROS = 32;
 const FEWEST_REPLY_ZEROS = 26;
 
-export function encodeManchester(bytes: Uint8Array, halfBitNs = HALF_BIT_NS, zeros = USUAL_ZEROS): Stretch[] {
-  const bits = Array.from(bytes, (byte) => byte.toString(2).padStart(8, "0")).join("");
-  const halves = ZERO.repeat(zeros) + MARK + bits.replace(/./g, (bit) => (bit === "1" ? ONE : ZERO)) + MARK;
-  return Array.from(halves, (half) => ({ high: half === "1", ns: halfBitNs }));
+export function encodeManchester(bytes: Uint8Array, halfBitNs = HALF_BIT_NS, zeros?: number): Stretch[] {
+  return Array.from(halfBits(bytes, zeros), (half) => ({ high: half === "1", ns: halfBitNs }));
 }
 
 const TRANSACTION = new RegExp(`^(?:${ZERO}){${FEWEST_REPLY_ZEROS},}${MARK}((?:(?:${ZERO}|${ONE}){8})+)${MARK}$`);

@@ -1,4 +1,4 @@
-import { printableJson } from "../../emulator/text.ts";
+import { printable, printableJson } from "../../emulator/text.ts";
 
 /** The lines are already printable. */
 export function printLines(lines: readonly string[]): void {
@@ -8,3 +8,10 @@ export function printLines(lines: readonly string[]): void {
 export function printJson(value: unknown): void {
   printLines([printableJson(value, 2)]);
 }
+
+/** One line on standard error. It may hold users' text. */
+export function tell(line: string): void {
+  process.stderr.write(`${printable(line)}\n`);
+}
+
+export const warnOfTrace = (error: Error): void => tell(`warning: the trace stops: ${error.message}`);

@@ -1,6 +1,6 @@
 import type { Finding } from "../../emulator/events.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
-import { ALL_RULES } from "../../emulator/rules/all-rules.ts";
+import { ALL_RULES, isForeignFinding } from "../../emulator/rules/all-rules.ts";
 import { Judge } from "../../emulator/rules/judge.ts";
 import { type TrainingAttempt, TrainingTracker } from "../../emulator/rules/training-attempts.ts";
 import type { LoggedEvent } from "../import/log-events.ts";
@@ -83,9 +83,7 @@ export class Analysis {
     this.judge.observe(event);
     this.tracker.observe(event);
     if (event.type !== "finding" || this.foreignFindings.length === MAX_FOREIGN_FINDINGS) return;
-    const { rule } = event.finding;
-    if (!ALL_RULES.some(({ id }) => id === rule) && !this.options.waive?.includes(rule))
-      this.foreignFindings.push(event.finding);
+    if (isForeignFinding(event.finding, this.options.waive)) this.foreignFindings.push(event.finding);
   }
 
   finish(): Summary {

@@ -1,6 +1,7 @@
 // Bits in which two correct panels may differ, or that hang on something that a log does not show.
+
 import { registerAt } from "../../emulator/dpcd/describe.ts";
-import { LANE, laneNibble } from "../../emulator/dpcd/link-fields.ts";
+import { hasLocksFor, LANE, laneNibble } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import { isPanelFact } from "../import/dpcd-shape.ts";
 
@@ -23,10 +24,8 @@ const ALIGN = BITS.LANE_ALIGN_STATUS_UPDATED;
 const BEFORE = "set before the recording began";
 const LAST_ERROR_COUNT = DPCD.SYMBOL_ERROR_COUNT_LANE3 + 1;
 
-/** The lock bits that the present pattern is there to win. */
 function isLaneDone({ pattern, status }: ReplayState, lane: number): boolean {
-  const wanted = pattern === 1 ? LANE.CR_DONE : LANE.ALL_DONE;
-  return (laneNibble(status[lane >> 1] ?? 0, lane) & wanted) === wanted;
+  return hasLocksFor(pattern, laneNibble(status[lane >> 1] ?? 0, lane));
 }
 
 /** Without the lane count, a lane that reads zero may be one that the source does not use. */

@@ -2,11 +2,11 @@
 import { lockWords } from "../../emulator/dpcd/describe.ts";
 import type { TrainingRound } from "../../emulator/rules/training-attempts.ts";
 import { plural } from "../../emulator/text.ts";
+import { levelWords, linkWords, OUTCOME_WORDS } from "../explain/attempt-words.ts";
 import { columns } from "../explain/columns.ts";
 import { edidFigures } from "../explain/panel-sheet.ts";
 import { findingWords } from "../explain/words.ts";
 import type { AttemptRun, Summary } from "./analysis.ts";
-import { levelWords, linkWords, OUTCOME_WORDS } from "./attempt-words.ts";
 import { formatTime } from "./listing.ts";
 import type { Recording } from "./load-events.ts";
 import type { Comparison, Difference } from "./replay.ts";

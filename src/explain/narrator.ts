@@ -1,4 +1,5 @@
 // An event stream as lines for a terminal.
+
 import { I2C_ADDRESS, replyKind, requestAddress, requestKind } from "../../emulator/aux-channel.ts";
 import { lockWords } from "../../emulator/dpcd/describe.ts";
 import { laneNibble, requestOf } from "../../emulator/dpcd/link-fields.ts";
@@ -6,6 +7,7 @@ import { DPCD } from "../../emulator/dpcd/registers.ts";
 import type { AuxEvent, Finding, SinkEvent } from "../../emulator/events.ts";
 import { Transaction } from "../../emulator/rules/transaction.ts";
 import { formatDuration, plural, printable } from "../../emulator/text.ts";
+import { levelWords } from "./attempt-words.ts";
 import { eventWords, findingWords, transactionWords } from "./words.ts";
 
 const TIME_COLUMNS = 12;
@@ -31,9 +33,7 @@ function laneWords(event: AuxEvent): string | undefined {
   const lanes = read.byteAt(DPCD.LANE2_3_STATUS) || read.byteAt(DPCD.ADJUST_REQUEST_LANE2_3) ? [0, 1, 2, 3] : [0, 1];
   const nibbles = (first: number): number[] =>
     lanes.map((lane) => laneNibble(read.byteAt(first + (lane >> 1)) ?? 0, lane));
-  const asked = nibbles(DPCD.ADJUST_REQUEST_LANE0_1)
-    .map(requestOf)
-    .map(({ swing, preEmphasis }) => `${swing}/${preEmphasis}`);
+  const asked = nibbles(DPCD.ADJUST_REQUEST_LANE0_1).map(requestOf).map(levelWords);
   return `${nibbles(DPCD.LANE0_1_STATUS).map(lockWords).join(", ")}; asks swing/pre-emphasis ${asked.join(", ")}`;
 }
 

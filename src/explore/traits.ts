@@ -1,7 +1,8 @@
 // The ways in which a generated panel differs from the plain one. Each is lawful, in any company: a source that does
 // no more than the standard asks can cope with it. Each shrinks towards its plainest form.
+
 import fc, { type Arbitrary } from "fast-check";
-import { type Level, MAX_LEVEL, STANDARD_RATES_MBPS } from "../../emulator/dpcd/link-fields.ts";
+import { lawfulLevel, MAX_LEVEL, STANDARD_RATES_MBPS } from "../../emulator/dpcd/link-fields.ts";
 import { EDID_BLOCK_BYTES } from "../../emulator/edid/edid.ts";
 import type { CapabilityChanges, ChannelEntry } from "../../emulator/profile/schema.ts";
 import { STARTS_ASLEEP } from "../../emulator/scenario/quirks.ts";
@@ -45,7 +46,7 @@ const lanes = fc.subarray([0, 1, 2, 3], { minLength: 1 });
 const rates = fc.subarray(TABLE_RATES_MBPS, { minLength: 1 });
 const level = fc
   .tuple(upTo(0, MAX_LEVEL), upTo(0, MAX_LEVEL))
-  .map(([swing, preEmphasis]): Level => ({ swing, preEmphasis: Math.min(preEmphasis, MAX_LEVEL - swing) }));
+  .map(([swing, preEmphasis]) => lawfulLevel(swing, preEmphasis));
 const probability = fc.constantFrom(0.5, 0.2, 0.05);
 
 /** A bug in the upper lanes needs this and a lane trait together, so it is drawn often, and by itself. */

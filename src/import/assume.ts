@@ -1,7 +1,9 @@
 // The registers that a panel cannot do without, where the input did not show them.
+
 import { readCapabilities, readRateTable } from "../../emulator/dpcd/capabilities.ts";
 import {
   LANE_COUNTS,
+  type Link,
   payloadMbps,
   RATE_CODE_MBPS,
   RATE_TABLE_UNIT_MBPS,
@@ -9,11 +11,6 @@ import {
 } from "../../emulator/dpcd/link-fields.ts";
 import { resetReader } from "../../emulator/dpcd/register-map.ts";
 import { BITS, DPCD, EDP_REVISION_1_4, REGISTERS } from "../../emulator/dpcd/registers.ts";
-
-export interface Link {
-  rateMbps: number;
-  lanes: number;
-}
 
 /** What the source was seen to use, and so what the panel must have offered. Zero where the input does not say. */
 export interface Usage extends Link {

@@ -1,5 +1,5 @@
 // From what each lane answered during a logged training to the `channel` of a profile that answers the same.
-import { LANE, type Level, MAX_LEVEL } from "../../emulator/dpcd/link-fields.ts";
+import { hasLocksFor, LANE, type Level, LOWEST_LEVEL, lawfulLevel } from "../../emulator/dpcd/link-fields.ts";
 import { type LaneNeeds, laneRequest, meets } from "../../emulator/panel/channel.ts";
 import type { ChannelEntry } from "../../emulator/profile/schema.ts";
 
@@ -21,20 +21,13 @@ export interface LaneSample {
 type Need = Level | "never" | undefined;
 type Request = LaneNeeds["request"];
 
-const LOWEST: Level = { swing: 0, preEmphasis: 0 };
 const EQUALIZING_PATTERNS: ChannelEntry["patterns"] = [2, 3, 4];
 
 const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 const strength = ({ swing, preEmphasis }: Level): number => swing + preEmphasis;
-const lawful = ({ swing, preEmphasis }: Level): Level => ({
-  swing,
-  preEmphasis: Math.min(preEmphasis, MAX_LEVEL - swing),
-});
+const lawful = ({ swing, preEmphasis }: Level): Level => lawfulLevel(swing, preEmphasis);
 
-function isLocked({ pattern, locks }: LaneSample): boolean {
-  const wanted = pattern === 1 ? LANE.CR_DONE : LANE.ALL_DONE;
-  return (locks & wanted) === wanted;
-}
+const isLocked = ({ pattern, locks }: LaneSample): boolean => hasLocksFor(pattern, locks);
 
 function groupBy<Item>(items: Item[], keyOf: (item: Item) => unknown): Item[][] {
   const groups = new Map<string, Item[]>();
@@ -85,12 +78,17 @@ function laneEntries(samples: LaneSample[]): ChannelEntry[] {
   const recovering = samples.filter(({ pattern }) => pattern === 1);
   const equalizing = samples.filter(({ pattern }) => pattern > 1);
   const [clockRecovery, equalization] = [needOf(recovering), needOf(equalizing)];
-  const asLevel = (need: Need): Level | null => (need === "never" ? null : (need ?? LOWEST));
+  const asLevel = (need: Need): Level | null => (need === "never" ? null : (need ?? LOWEST_LEVEL));
   const needs = { clockRecovery: asLevel(clockRecovery), equalization: asLevel(equalization), aligns: true };
   // Once it has its clock, a lane may keep it at a level at which it could not have found it.
   const keepsClock = equalizing.some(({ level, locks }) => locks & LANE.CR_DONE && !meets(level, needs.clockRecovery));
   const first = requestOf(recovering, needs, clockRecovery);
-  const second = requestOf(equalizing, keepsClock ? { ...needs, clockRecovery: LOWEST } : needs, equalization, first);
+  const second = requestOf(
+    equalizing,
+    keepsClock ? { ...needs, clockRecovery: LOWEST_LEVEL } : needs,
+    equalization,
+    first,
+  );
   const isDefault = (request: Request | undefined): boolean => (request ?? "need") === "need";
 
   const entries: ChannelEntry[] = [];

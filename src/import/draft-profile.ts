@@ -1,15 +1,16 @@
 import { readCapabilities, readRateTable } from "../../emulator/dpcd/capabilities.ts";
-import { MAX_LEVEL, neededMbps } from "../../emulator/dpcd/link-fields.ts";
+import { type Link, MAX_LEVEL, neededMbps } from "../../emulator/dpcd/link-fields.ts";
 import { resetReader } from "../../emulator/dpcd/register-map.ts";
 import { type Edid, formatMode, parseEdid } from "../../emulator/edid/edid.ts";
 import { InputError } from "../../emulator/errors.ts";
 import { toHex } from "../../emulator/hex.ts";
+import { USUAL_BITS_PER_COLOR } from "../../emulator/panel/usable-links.ts";
 import { AUO_PANELS } from "../../emulator/panels/catalog.ts";
 import { spanBytes } from "../../emulator/profile/compose.ts";
 import { modelOf } from "../../emulator/profile/model.ts";
 import type { DpcdSpan, Origin, Profile } from "../../emulator/profile/schema.ts";
 import { formatLink } from "../../emulator/text.ts";
-import { assumeRegisters, type Link, linkPayloadMbps, type Usage } from "./assume.ts";
+import { assumeRegisters, linkPayloadMbps, type Usage } from "./assume.ts";
 import type { Capture } from "./capture.ts";
 import { channelEntries, neverLocks } from "./channel-entries.ts";
 import { chooseChannel, chooseEdid, edidId, isBranchDevice } from "./choose.ts";
@@ -30,8 +31,6 @@ export interface Draft extends Remarks {
   link: Link;
 }
 
-/** Taken where an EDID older than 1.4 states no depth. */
-const USUAL_BITS_PER_COLOR = 8;
 const MAX_NAMED_FILES = 6;
 const MAX_FILE_NAME_CHARACTERS = 100;
 

@@ -1,6 +1,6 @@
 import type { Finding, SinkEvent, StartEvent } from "../../emulator/events.ts";
 import { parseHex } from "../../emulator/hex.ts";
-import { ALL_RULES } from "../../emulator/rules/all-rules.ts";
+import { isForeignFinding } from "../../emulator/rules/all-rules.ts";
 import { Judge } from "../../emulator/rules/judge.ts";
 import type { Interval, Rule } from "../../emulator/rules/rule.ts";
 import type { LinedEvent } from "./packed-events.ts";
@@ -74,10 +74,9 @@ export function judgeRun(stream: readonly LinedEvent[], options: RunOptions = {}
   });
   for (; observed < events.length; observed++) judge.observe(events[observed] as SinkEvent);
 
-  // A trace may hold findings that the judge cannot make again: the suite's own, or a later version's.
   const recorded = stream
     .flatMap((event) => (event.type === "finding" ? [{ ...event.finding, timeUs: event.timeUs }] : []))
-    .filter(({ rule }) => !ALL_RULES.some(({ id }) => id === rule) && !options.waive?.includes(rule))
+    .filter((finding) => isForeignFinding(finding, options.waive))
     .slice(0, MAX_RECORDED_FINDINGS);
   const positioned = (options.findings ?? [...judge.findings(), ...recorded])
     .map((finding): FindingContext & { finding: Finding } => ({

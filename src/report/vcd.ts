@@ -1,8 +1,9 @@
 // A run as a value change dump (IEEE 1364), for GTKWave and PulseView.
+import { halfBits } from "../../emulator/manchester.ts";
 import { printable } from "../../emulator/text.ts";
 import { findingWords } from "../explain/words.ts";
 import { packageVersion } from "../package-files.ts";
-import { HALF_BIT_US, halfBits, type Message, messagesOf } from "./aux-waveform.ts";
+import { HALF_BIT_US, type Message, messagesOf } from "./aux-waveform.ts";
 import { factsOf } from "./outcome.ts";
 import { counted, placeWords } from "./parts.ts";
 import type { Run } from "./run.ts";

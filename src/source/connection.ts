@@ -1,6 +1,7 @@
 // Gets a picture onto a powered panel, and keeps it there through interrupts and replugs.
 
 import type { Link } from "../../emulator/dpcd/link-fields.ts";
+import { isSameLink } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import type { SourcePort } from "../sink/port.ts";
 import { AuxFailure, AuxLink, attempt } from "./aux-link.ts";
@@ -80,7 +81,7 @@ export class Connection {
       return true;
     }
     const outputs = chooseOutputs(this.panel);
-    const isCurrent = ({ rateMbps, lanes }: Link): boolean => rateMbps === output?.rateMbps && lanes === output.lanes;
+    const isCurrent = (link: Link): boolean => output !== undefined && isSameLink(link, output);
     return [...outputs.filter(isCurrent), ...outputs.filter((each) => !isCurrent(each))].some((each) =>
       this.send(each),
     );
@@ -102,13 +103,12 @@ export class Connection {
     const asked = isTest && panel && answerTestRequest(aux, panel);
     if (asked) {
       selfRefresh.disable();
-      const output = chooseOutputs(panel).find(
-        ({ rateMbps, lanes }) => rateMbps === asked.rateMbps && lanes === asked.lanes,
-      );
+      const outputs = chooseOutputs(panel);
+      const output = outputs.find((each) => isSameLink(each, asked));
       if (output && this.send(output)) return true;
       // A link that carries no mode is trained for the tester's sake, and left again.
       if (!output) train(this.port, aux, panel.capabilities, asked);
-      return chooseOutputs(panel).some((each) => this.send(each));
+      return outputs.some((each) => this.send(each));
     }
     return this.restoreLink();
   }

@@ -1,4 +1,5 @@
 // One link training: clock recovery, then equalisation.
+
 import type { Capabilities } from "../../emulator/dpcd/capabilities.ts";
 import {
   LANE,
@@ -6,6 +7,7 @@ import {
   type Link,
   laneNibble,
   laneSetByte,
+  lawfulLevel,
   MAX_LEVEL,
   patternByte,
   RATE_CODE_MBPS,
@@ -43,7 +45,7 @@ function requestedLevels(status: Uint8Array, lanes: number): Level[] {
   const levels: Level[] = [];
   for (let lane = 0; lane < lanes; lane++) {
     const { swing, preEmphasis } = requestOf(laneNibble(status[REQUESTS_AT + (lane >> 1)] ?? 0, lane));
-    levels.push({ swing, preEmphasis: Math.min(preEmphasis, MAX_LEVEL - swing) });
+    levels.push(lawfulLevel(swing, preEmphasis));
   }
   return levels;
 }

@@ -1,6 +1,7 @@
 // What a source must have done for a case to have tested it, and the checks that only some cases make.
+
 import { addressName } from "../../emulator/dpcd/describe.ts";
-import { type Link, patternOf } from "../../emulator/dpcd/link-fields.ts";
+import { isSameLink, type Link, patternOf } from "../../emulator/dpcd/link-fields.ts";
 import { DPCD } from "../../emulator/dpcd/registers.ts";
 import { EDID_BLOCK_BYTES } from "../../emulator/edid/edid.ts";
 import { formatDuration, formatLink } from "../../emulator/text.ts";
@@ -45,7 +46,7 @@ export const tried = (what: string, isIt: (link: Link) => boolean): Condition =>
   did(`tried ${what}`, (seen) => seen.linksTried.some(isIt));
 
 export const triedLink = (rateMbps: number, lanes: number): Condition =>
-  tried(formatLink(rateMbps, lanes), (link) => link.rateMbps === rateMbps && link.lanes === lanes);
+  tried(formatLink(rateMbps, lanes), (link) => isSameLink(link, { rateMbps, lanes }));
 
 export const TRIED_SEVERAL_LANES = tried("more than one lane", ({ lanes }) => lanes > 1);
 

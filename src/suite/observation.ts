@@ -1,6 +1,7 @@
 // What a run came to, as the panel saw it. It takes bounded memory, however long the run.
+
 import { I2C_ADDRESS } from "../../emulator/aux-channel.ts";
-import { type Level, type Link, levelOf, MAX_LANES, MAX_LEVEL } from "../../emulator/dpcd/link-fields.ts";
+import { isSameLink, type Level, type Link, levelOf, MAX_LANES, MAX_LEVEL } from "../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD, REGISTERS } from "../../emulator/dpcd/registers.ts";
 import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../emulator/events.ts";
 import type { TestState } from "../../emulator/panel/test-automation.ts";
@@ -211,7 +212,7 @@ export class Observation {
   }
 
   private followLink({ state, rateMbps, lanes, lost, timeUs }: EventOf<"link">): void {
-    const isNew = !this.linksTried.some((link) => link.rateMbps === rateMbps && link.lanes === lanes);
+    const isNew = !this.linksTried.some((link) => isSameLink(link, { rateMbps, lanes }));
     if (state !== "idle" && isNew) this.linksTried.push({ rateMbps, lanes });
     if (lost && this.isUp()) this.lose(timeUs);
     this.isTrained = state === "trained";

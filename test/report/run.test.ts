@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { halfBits } from "../../emulator/manchester.ts";
 import { eventWords } from "../../src/explain/words.ts";
-import { halfBits, messagesOf } from "../../src/report/aux-waveform.ts";
+import { messagesOf } from "../../src/report/aux-waveform.ts";
 import { html } from "../../src/report/html.ts";
 import { outcomeOf } from "../../src/report/outcome.ts";
 import { packEvents, unpackEvents } from "../../src/report/packed-events.ts";

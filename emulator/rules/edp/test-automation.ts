@@ -1,3 +1,4 @@
+import { isSameLink } from "../../dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../dpcd/registers.ts";
 import { badChecksumBlocks, declaredEdidBytes } from "../../edid/edid.ts";
 import { hexNumber } from "../../hex.ts";
@@ -102,7 +103,7 @@ function watch(context: RuleContext): Handlers {
     onStart({ rateMbps, lanes }) {
       const link = request?.link;
       if (!request || !link || !rateMbps || !lanes) return;
-      request.isDone ||= rateMbps === link.rateMbps && lanes === link.lanes;
+      request.isDone ||= isSameLink({ rateMbps, lanes }, link);
       if (!request.isAccepted) return;
       if (!request.isDone && Math.max(scene.misledUs, scene.troubleUs) < request.sinceUs) {
         const seen = `the source accepted a test request, then trained ${formatLink(rateMbps, lanes)}`;

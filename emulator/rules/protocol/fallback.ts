@@ -1,4 +1,4 @@
-import { type Level, type Link, STANDARD_RATES_MBPS } from "../../dpcd/link-fields.ts";
+import { isSameLink, type Level, type Link, STANDARD_RATES_MBPS } from "../../dpcd/link-fields.ts";
 import type { SourceLimits } from "../../events.ts";
 import { linksCarrying, modeMbps, trains } from "../../panel/usable-links.ts";
 import type { PanelModel } from "../../profile/model.ts";
@@ -38,8 +38,7 @@ function watch(context: RuleContext): Handlers {
   /** The highest levels that the source has shown it can drive. */
   const shown: Level = { swing: 0, preEmphasis: 0 };
 
-  const hasFailed = (link: Link): boolean =>
-    failed.some(({ rateMbps, lanes }) => rateMbps === link.rateMbps && lanes === link.lanes);
+  const hasFailed = (link: Link): boolean => failed.some((each) => isSameLink(each, link));
 
   const givenUp = new Deadline(context, () => {
     const { limits } = scene;

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { printable } from "../../../emulator/text.ts";
+import { tell } from "../print.ts";
 import { interruption } from "../signals.ts";
 
 const LONGEST_LATENCY_MS = 500;
@@ -20,9 +20,7 @@ export function register(program: Command): void {
       const { serveBoard } = await import("../../board/board-server.ts");
       const interrupted = interruption();
       const close = await serveBoard({ link, socket, serialLatencyMs: serialLatency });
-      process.stderr.write(
-        `ready: ${printable(`an emulated RP2040, its serial port at ${link} and its pins on ${socket}`)}\n`,
-      );
+      tell(`ready: an emulated RP2040, its serial port at ${link} and its pins on ${socket}`);
       await interrupted;
       close();
     });

@@ -1,13 +1,12 @@
 import type { Command } from "commander";
 import type { EventListener } from "../../../emulator/events.ts";
 import type { Judge } from "../../../emulator/rules/judge.ts";
-import { printable } from "../../../emulator/text.ts";
 import { findingLines, Narrator } from "../../explain/narrator.ts";
 import { protectInputs } from "../../files/output.ts";
 import { checkWaivers } from "../../sink/waivers.ts";
 import { openTrace } from "../../trace/writer.ts";
 import * as flags from "../options.ts";
-import { printLines } from "../print.ts";
+import { printLines, tell, warnOfTrace } from "../print.ts";
 import { interruption } from "../signals.ts";
 
 /** The narrator holds a line back in case it repeats, but no longer than this. */
@@ -21,8 +20,6 @@ interface Options {
   waive?: string[];
   verbose?: boolean;
 }
-
-const tell = (label: string, text: string): void => void process.stderr.write(`${label}: ${printable(text)}\n`);
 
 function uncheckedLines(judge: Judge): string[] {
   const rules = judge.unchecked();
@@ -46,7 +43,7 @@ async function bridge(options: Options): Promise<void> {
   const { runOnPort } = await import("../../bridge/serial-line.ts");
 
   const narrator = new Narrator((line) => printLines([line]), options.verbose);
-  const onNotice = (text: string): void => tell("link", text);
+  const onNotice = (text: string): void => tell(`link: ${text}`);
   let trace: EventListener | undefined;
   const host = new BridgeHost({
     profile,
@@ -57,14 +54,14 @@ async function bridge(options: Options): Promise<void> {
     onEvent(event) {
       // The trace is opened last, so that a bridge that cannot start leaves an older one alone.
       if (event.type === "start" && tracePath !== undefined) {
-        trace = openTrace(tracePath, (error) => tell("warning", `the trace stops: ${error.message}`));
+        trace = openTrace(tracePath, warnOfTrace);
       }
       narrator.observe(event);
       trace?.(event);
     },
     onReady() {
       printLines(["Lane status is modelled, not measured.", ...uncheckedLines(host.follower.stream.judge)]);
-      tell("ready", `${profile.name} on ${serial}`);
+      tell(`ready: ${profile.name} on ${serial}`);
     },
   });
 

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { printable } from "../../../emulator/text.ts";
 import { jsonOption, resolvePanel, waiveOption } from "../options.ts";
+import { tell } from "../print.ts";
 
 interface Options {
   panel?: string;
@@ -17,7 +17,7 @@ async function run(file: string, options: Options): Promise<void> {
   const { checkRunWaivers } = await import("../../suite/select.ts");
   const waive = checkRunWaivers(options.waive ?? []);
   const panel = options.panel === undefined ? undefined : await resolvePanel(options.panel);
-  const { stdout, stderr } = process;
+  const { stdout } = process;
   const { findings, notes } = await explain(
     await loadEvents(file, options),
     { ...options, panel, waive },
@@ -26,7 +26,7 @@ async function run(file: string, options: Options): Promise<void> {
       pace: async () => void (stdout.writableNeedDrain && (await once(stdout, "drain"))),
     },
   );
-  for (const note of notes) stderr.write(`note: ${printable(note)}\n`);
+  for (const note of notes) tell(`note: ${note}`);
   if (findings.some(({ severity }) => severity === "error")) process.exitCode = 1;
 }
 

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
-import { formatLink, printable } from "../../../emulator/text.ts";
+import { formatLink } from "../../../emulator/text.ts";
 import type { ImportOptions } from "../../import/draft-profile.ts";
+import { tell } from "../print.ts";
 
 interface Options extends ImportOptions {
   output?: string;
@@ -20,7 +21,6 @@ async function run(files: string[], options: Options): Promise<void> {
   if (output !== undefined) checkOutput(output, files, replace);
 
   const { profile, link, notes, warnings } = await importFiles(files.length > 0 ? files : ["-"], options);
-  const tell = (line: string): unknown => process.stderr.write(`${printable(line)}\n`);
   for (const note of notes) tell(`note: ${note}`);
   for (const warning of warnings) tell(`warning: ${warning}`);
   const text = profileText(profile, /\.json$/i.test(output ?? "") ? "json" : "yaml");

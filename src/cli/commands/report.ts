@@ -1,9 +1,9 @@
 import { basename, extname } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
-import { printable } from "../../../emulator/text.ts";
 import { protectInputs, replaceFile } from "../../files/output.ts";
 import { waiveOption } from "../options.ts";
+import { tell } from "../print.ts";
 
 interface Options {
   output: string;
@@ -36,8 +36,8 @@ async function report(file: string, { output, channel, waive = [] }: Options): P
     replaceFile(output, [(await import("../../report/report-page.ts")).reportPage(run, name, keptNotes)]);
   }
   const { words } = findingsTally(run.findings.map(({ finding }) => finding));
-  const lines = [...notes.map((note) => `note: ${note}`), `wrote ${output}: ${words.toLowerCase()}`];
-  process.stderr.write(lines.map((line) => `${printable(line)}\n`).join(""));
+  for (const note of notes) tell(`note: ${note}`);
+  tell(`wrote ${output}: ${words.toLowerCase()}`);
 }
 
 export function register(program: Command): void {

@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
-import { printable } from "../../../emulator/text.ts";
 import { protectInputs } from "../../files/output.ts";
 import { Conversation, type SessionOpener } from "../../line-protocol/conversation.ts";
 import { sinkSession } from "../../line-protocol/sink-session.ts";
@@ -9,6 +8,7 @@ import { PanelSink } from "../../sink/panel-sink.ts";
 import { checkWaivers } from "../../sink/waivers.ts";
 import { openTrace } from "../../trace/writer.ts";
 import * as flags from "../options.ts";
+import { tell, warnOfTrace } from "../print.ts";
 import { interruption } from "../signals.ts";
 
 interface Options {
@@ -39,11 +39,9 @@ async function serve(options: Options): Promise<void> {
   // The trace is opened last, so that a server that cannot start leaves an older one alone.
   const server = place && (await listen(place, openSession));
   try {
-    const warn = (error: Error): unknown =>
-      process.stderr.write(`warning: the trace stops: ${printable(error.message)}\n`);
-    const onEvent = trace === undefined ? undefined : openTrace(trace, warn);
+    const onEvent = trace === undefined ? undefined : openTrace(trace, warnOfTrace);
     sink = new PanelSink(profile, { scenario, clock, powered, waived, onEvent });
-    process.stderr.write(`ready: ${printable(`${profile.name} on ${server?.address ?? "standard input"}`)}\n`);
+    tell(`ready: ${profile.name} on ${server?.address ?? "standard input"}`);
     if (server) {
       await interrupted;
     } else {

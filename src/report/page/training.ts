@@ -8,7 +8,7 @@ import {
   trainingAttempts,
 } from "../../../emulator/rules/training-attempts.ts";
 import { formatDuration } from "../../../emulator/text.ts";
-import { levelWords, linkWords, OUTCOME_WORDS } from "../../decode/attempt-words.ts";
+import { levelWords, linkWords, OUTCOME_WORDS } from "../../explain/attempt-words.ts";
 import { type Content, type Html, html } from "../html.ts";
 import type { PageEvent } from "../packed-events.ts";
 import {
