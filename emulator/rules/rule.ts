@@ -1,11 +1,10 @@
 import type { Clock } from "../clock.ts";
-import type { EventOf, Evidence, Severity, SinkEvent, StartEvent, VideoMode } from "../events.ts";
-import type { pulseKind } from "../panel/hpd.ts";
+import type { EventOf, Evidence, Severity, SinkEvent, StartEvent } from "../events.ts";
 import type { PanelModel } from "../profile/model.ts";
 import type { SequenceStep, StepName } from "../profile/schema.ts";
+import type { Moments } from "./moments.ts";
 import type { Scene } from "./scene.ts";
-import type { TrainingListener } from "./training-attempts.ts";
-import type { Transaction } from "./transaction.ts";
+import type { RegisterRange } from "./watched-registers.ts";
 
 export interface Rule {
   /** Stable: users waive a rule by it. */
@@ -43,31 +42,10 @@ export interface RuleContext {
   measure(interval: Interval): void;
 }
 
-/** What `Scene` makes of the events. */
-export interface Moments extends Required<TrainingListener> {
-  /** A native request, answered or not, that is near the registers which the rule set names. */
-  read(read: Transaction): void;
-  write(write: Transaction): void;
-  i2c(transaction: Transaction): void;
-  /** Any transaction that has failed. */
-  failure(transaction: Transaction): void;
-  /** Any transaction at all, while `scene.isFollowingRetries` is set. It comes before the others. */
-  followUp(transaction: Transaction): void;
-  videoStart(mode: VideoMode): void;
-  /** HPD has risen after a low pulse. */
-  pulse(kind: ReturnType<typeof pulseKind>): void;
-  /** The source darkens the backlight, stops video or puts the panel to sleep. */
-  standDown(): void;
-  /** VDD goes off, or the stream ends. */
-  finish(): void;
-}
-
 /** A handler must copy any request or reply bytes that it keeps. */
 export type Handlers = Partial<Moments> & {
   [Type in Exclude<SinkEvent["type"], "aux" | "start" | "gap">]?: (event: EventOf<Type>) => void;
 };
-
-export type RegisterRange = readonly [first: number, last?: number];
 
 /**
  * Rules that share their state. `watch` runs at the start of a stream and again after each gap, so nothing is judged

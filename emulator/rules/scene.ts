@@ -12,11 +12,12 @@ import type {
 import { pulseKind } from "../panel/hpd.ts";
 import { spanBytes } from "../profile/compose.ts";
 import type { PanelModel } from "../profile/model.ts";
-import type { Moments, RegisterRange } from "./rule.ts";
+import type { Moments } from "./moments.ts";
 import { resetValue, ToldCapabilities } from "./told-capabilities.ts";
 import { ToldEdid } from "./told-edid.ts";
 import { TrainingTracker } from "./training-attempts.ts";
 import type { Transaction } from "./transaction.ts";
+import type { RegisterRange } from "./watched-registers.ts";
 
 /** The only reads that matter while `Scene.isAtRest`. */
 export const RESTING_READS: readonly RegisterRange[] = [[DPCD.LINK_BW_SET, DPCD.LINK_RATE_SET]];

@@ -1,8 +1,8 @@
 import { type Capabilities, hasExtendedCapabilities, readCapabilities } from "../dpcd/capabilities.ts";
 import { DPCD, REGISTERS } from "../dpcd/registers.ts";
 import type { PanelModel } from "../profile/model.ts";
-import type { RegisterRange } from "./rule.ts";
 import type { Transaction } from "./transaction.ts";
+import type { RegisterRange } from "./watched-registers.ts";
 
 const CAPABILITY_REGISTERS: readonly Required<RegisterRange>[] = [
   [DPCD.DPCD_REV, DPCD.RECEIVER_ALPM_CAP],

@@ -1,5 +1,6 @@
 import { DPCD_SIZE } from "../aux-channel.ts";
-import type { RegisterRange } from "./rule.ts";
+
+export type RegisterRange = readonly [first: number, last?: number];
 
 /** A request is at most this long, so it lies in two blocks at most. */
 const BLOCK_BITS = 4;

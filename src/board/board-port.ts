@@ -6,7 +6,7 @@ import { pulseKind } from "../../emulator/panel/hpd.ts";
 import type { Served } from "../line-protocol/sink-session.ts";
 import { checkNumber } from "../sink/arguments.ts";
 import type { HpdStatus } from "../sink/port.ts";
-import { type Sleeps, sleepThrough } from "../sink/real-time.ts";
+import { type Sleeps, sleepThrough } from "../sink/sleeps.ts";
 import type { EmulatedBoard } from "./emulated-board.ts";
 import { encodeManchester } from "./manchester.ts";
 

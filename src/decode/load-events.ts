@@ -1,7 +1,7 @@
 import { InputError } from "../../emulator/errors.ts";
 import { type Input, openInput } from "../files/input.ts";
 import { decodeText } from "../files/text-encoding.ts";
-import { readCapture } from "../import/capture.ts";
+import { gather } from "../import/capture.ts";
 import { channelTitle, chooseChannel, distinctEdids } from "../import/choose.ts";
 import type { FoundEdid } from "../import/edid-dump.ts";
 import { type LoggedEvent, logEvents } from "../import/log-events.ts";
@@ -59,7 +59,7 @@ export async function readRecording(input: Input, options: LoadOptions = {}): Pr
     input.close();
     throw new InputError(`${input.name}: this trace lacks its first line, which holds the panel; cut it with \`head\``);
   }
-  const capture = await readCapture(input);
+  const capture = await gather(input);
   const { item: channel, note } = chooseChannel(capture, options.channel) ?? {};
   const isLog = channel !== undefined && channel.accesses.length > 0;
   return {

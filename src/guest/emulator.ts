@@ -1,4 +1,5 @@
 // The panel that a guest talks to, served from this process.
+
 import { join } from "node:path";
 import type { EventListener } from "../../emulator/events.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
@@ -7,6 +8,7 @@ import type { Session } from "../line-protocol/conversation.ts";
 import { sinkSession } from "../line-protocol/sink-session.ts";
 import { listen } from "../server/listen.ts";
 import { PanelSink } from "../sink/panel-sink.ts";
+import { wallFor } from "../sink/real-time.ts";
 import { openTrace } from "../trace/writer.ts";
 
 export interface Emulator {
@@ -24,7 +26,7 @@ export async function startEmulator(
   let started: PanelSink | undefined;
   // QEMU connects at once. The clock starts with the first command, so that a scenario's times leave out the boot.
   const sink = (): PanelSink => {
-    started ??= new PanelSink(profile, { scenario, clock: "real", onEvent });
+    started ??= new PanelSink(profile, { scenario, wall: wallFor("real"), onEvent });
     return started;
   };
   const server = await listen({ socket: join(folder, "socket") }, (closed) => {

@@ -2,12 +2,12 @@
 import { EDID_BLOCK_BYTES } from "../../emulator/edid/edid.ts";
 import { InputError } from "../../emulator/errors.ts";
 import { hexNumber } from "../../emulator/hex.ts";
-import type { Capture } from "./capture.ts";
 import { Channel } from "./channel.ts";
 import { isPanelFact, type Span } from "./dpcd-shape.ts";
 import { readBlock } from "./dump-reading.ts";
 import type { HexBlock } from "./dump-scanner.ts";
 import { splitEdids } from "./edid-dump.ts";
+import type { Gathered } from "./gathered.ts";
 
 /** The dumps under one label, with the fixed bytes that they have shown so far. */
 interface DumpedSink {
@@ -33,7 +33,7 @@ function addSpans({ channel, values }: DumpedSink, spans: Span[], place: string)
 }
 
 /** Adds the dumps to a capture, and returns the blocks that are none. */
-export function addDumps(capture: Capture, blocks: HexBlock[], isLog: boolean): HexBlock[] {
+export function addDumps(capture: Gathered, blocks: HexBlock[], isLog: boolean): HexBlock[] {
   const dumps = blocks.map((block) => ({ block, dump: readBlock(block, capture.name) }));
   const hasCapabilities = dumps.some(({ dump }) => dump?.kind === "dpcd" && dump.hasCapabilities);
   const unused: HexBlock[] = [];

@@ -10,18 +10,11 @@ import { Channel } from "./channel.ts";
 import { startsDpcd } from "./dpcd-shape.ts";
 import { damagedRow } from "./dump-reading.ts";
 import { DumpScanner, type HexBlock } from "./dump-scanner.ts";
-import { type FoundEdid, splitEdids } from "./edid-dump.ts";
+import { splitEdids } from "./edid-dump.ts";
+import type { Gathered } from "./gathered.ts";
 import { KernelLog } from "./kernel-log.ts";
 import { startsLogLine } from "./log-prefix.ts";
 import { LogScanner } from "./log-scanner.ts";
-
-/** All that one file holds about displays. */
-export interface Capture {
-  name: string;
-  edids: FoundEdid[];
-  channels: Channel[];
-  warnings: string[];
-}
 
 // Colour codes, also as a pager or a journal spells them out, and marks that take no room.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes
@@ -47,7 +40,7 @@ function isBinary(head: Buffer): boolean {
   return odd > text.length / 5;
 }
 
-async function readBinary(input: Input, isEdid: boolean): Promise<Capture> {
+async function readBinary(input: Input, isEdid: boolean): Promise<Gathered> {
   const { name } = input;
   const bytes = await readBytes(input, DPCD_SIZE);
   if (bytes.length > DPCD_SIZE) throw new InputError(`${name}: over 1 MB, which is more than any EDID or DPCD`);
@@ -74,7 +67,7 @@ function nothingUsable(name: string, unused: HexBlock[], isLog: boolean): InputE
   return new InputError(`${place}: the hex that starts ${describeBlock(block)} is no EDID or DPCD.\n${WHAT_COUNTS}`);
 }
 
-async function readText(input: Input): Promise<Capture> {
+async function readText(input: Input): Promise<Gathered> {
   const { name } = input;
   const log = new KernelLog(name);
   const messages = new LogScanner(log);
@@ -91,7 +84,7 @@ async function readText(input: Input): Promise<Capture> {
     else dumps.push(text, line);
   });
   messages.end();
-  const capture: Capture = { name, edids: [], channels: [...log.channels], warnings: log.finish() };
+  const capture: Gathered = { name, edids: [], channels: [...log.channels], warnings: log.finish() };
   const isLog = hasLogLines || log.channels.length > 0;
   const unused = addDumps(capture, dumps.blocks, isLog);
   if (capture.edids.length + capture.channels.length === 0) {
@@ -108,7 +101,7 @@ async function readText(input: Input): Promise<Capture> {
 }
 
 /** Reads an EDID, a DPCD dump, a kernel log, or a text with any of them in it. */
-export async function readCapture(input: Input): Promise<Capture> {
+export async function gather(input: Input): Promise<Gathered> {
   const { name, head } = input;
   try {
     if (head.length === 0) throw new InputError(`${name}: empty. A connector without a display has an empty EDID.`);

@@ -2,9 +2,9 @@ import { BITS, DPCD } from "../../emulator/dpcd/registers.ts";
 import { parseEdid } from "../../emulator/edid/edid.ts";
 import { InputError } from "../../emulator/errors.ts";
 import { plural } from "../../emulator/text.ts";
-import type { Capture } from "./capture.ts";
 import { type Channel, isIntelPortA, seenRegisters } from "./channel.ts";
 import type { FoundEdid } from "./edid-dump.ts";
+import type { Gathered } from "./gathered.ts";
 
 /** What was picked, and why if there was a choice. */
 export interface Choice<Item> {
@@ -58,7 +58,7 @@ export function isBranchDevice(byteAt: (address: number) => number | undefined):
 }
 
 /** The channel that the user named, or else the one with the embedded panel. */
-export function chooseChannel({ name, channels }: Capture, wanted: string | undefined): Choice<Channel> | undefined {
+export function chooseChannel({ name, channels }: Gathered, wanted: string | undefined): Choice<Channel> | undefined {
   const [first] = channels;
   if (!first) return undefined;
   const isPlainDump = first.origin === "dump" || first.name === undefined;

@@ -11,11 +11,11 @@ import { modelOf } from "../../emulator/profile/model.ts";
 import type { DpcdSpan, Origin, Profile } from "../../emulator/profile/schema.ts";
 import { formatLink } from "../../emulator/text.ts";
 import { assumeRegisters, linkPayloadMbps, type Usage } from "./assume.ts";
-import type { Capture } from "./capture.ts";
 import { channelEntries, neverLocks } from "./channel-entries.ts";
 import { chooseChannel, chooseEdid, edidId, isBranchDevice } from "./choose.ts";
 import { type Span, toSpans } from "./dpcd-shape.ts";
 import { type Remarks, remarkOnEdid } from "./edid-remarks.ts";
+import type { Gathered } from "./gathered.ts";
 import { loggedTraining } from "./logged-training.ts";
 import { factRows, mergeFacts, type NamedChannel } from "./seen-bytes.ts";
 
@@ -39,7 +39,7 @@ const fastestMode = ({ modes }: Edid): Edid["modes"][number] | undefined =>
   modes.toSorted((a, b) => b.clockKhz - a.clockKhz)[0];
 const demandMbps = (edid: Edid): number => neededMbps(fastestMode(edid)?.clockKhz ?? 0, depthOf(edid));
 
-function chosenChannels(captures: Capture[], wanted: string | undefined, { notes }: Remarks): NamedChannel[] {
+function chosenChannels(captures: Gathered[], wanted: string | undefined, { notes }: Remarks): NamedChannel[] {
   const chosen = captures.flatMap((capture) => {
     const choice = chooseChannel(capture, wanted);
     if (choice?.note) notes.push(choice.note);
@@ -99,7 +99,7 @@ function nameOf(bytes: Uint8Array): string {
   return [edidId(bytes), name ?? texts.at(-1)].filter(Boolean).join(" ");
 }
 
-function description(captures: Capture[]): string {
+function description(captures: Gathered[]): string {
   // A path says more of the user's machine than a shared profile should.
   const names = captures.map(({ name }) => name.replace(/^.*[\\/]/, "").slice(0, MAX_FILE_NAME_CHARACTERS));
   const more = names.length > MAX_NAMED_FILES ? " and more" : "";
@@ -107,7 +107,7 @@ function description(captures: Capture[]): string {
 }
 
 /** One panel from all that the inputs show of it. */
-export function draftProfile(captures: Capture[], options: ImportOptions): Draft {
+export function draftProfile(captures: Gathered[], options: ImportOptions): Draft {
   const remarks: Remarks = { notes: [], warnings: captures.flatMap(({ warnings }) => warnings) };
   const { notes, warnings } = remarks;
   const channels = chosenChannels(captures, options.channel, remarks);

@@ -1,7 +1,8 @@
 import { toHex } from "../../emulator/hex.ts";
 import type { PanelSink } from "../sink/panel-sink.ts";
 import type { Sink } from "../sink/port.ts";
-import { awaitThrough, type Sleeps } from "../sink/real-time.ts";
+import { awaitThrough } from "../sink/real-time.ts";
+import type { Sleeps } from "../sink/sleeps.ts";
 import type { Session } from "./conversation.ts";
 import type { LineCommand } from "./parse.ts";
 

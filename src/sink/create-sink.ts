@@ -7,6 +7,7 @@ import { openTrace } from "../trace/writer.ts";
 import { checkChoice, checkFields, checkSwitch } from "./arguments.ts";
 import { PanelSink } from "./panel-sink.ts";
 import type { Sink } from "./port.ts";
+import { wallFor } from "./real-time.ts";
 import { checkWaivers } from "./waivers.ts";
 
 export interface SinkOptions {
@@ -41,7 +42,7 @@ export function createSink(panel: string | Profile, options: SinkOptions = {}): 
   protectInputs(trace, paths);
   return new PanelSink(profile, {
     scenario: scenario as PlayableScenario | undefined,
-    clock,
+    wall: wallFor(clock),
     powered,
     waived: waive,
     onEvent: trace === undefined ? undefined : openTrace(trace),

@@ -18,7 +18,7 @@ import type { Profile } from "../../emulator/profile/schema.ts";
 import * as check from "./arguments.ts";
 import { JudgedStream } from "./judged-stream.ts";
 import type { HpdStatus, LinkStatement, Sink } from "./port.ts";
-import { type Sleeps, sleepThrough, wallClock } from "./real-time.ts";
+import { type Sleeps, sleepThrough, type WallClock } from "./sleeps.ts";
 
 /** So that a loop that polls HPD comes to an end. */
 const HPD_READ_US = 10;
@@ -27,7 +27,8 @@ const HPD_LOOK_US = 5000;
 
 export interface PanelSinkOptions {
   scenario?: PlayableScenario;
-  clock?: "virtual" | "real";
+  /** Without it, the clock is virtual. */
+  wall?: WallClock;
   powered?: boolean;
   waived?: readonly string[];
   /** What the rules may judge by. Default: everything. */
@@ -40,13 +41,16 @@ export class PanelSink implements Sink {
   readonly panel: Panel;
   readonly hpd: () => HpdStatus;
   private readonly stream: JudgedStream;
+  private readonly wall: WallClock | undefined;
   private readonly wallUs: (() => number) | undefined;
 
   /** The profile and the options are already checked: see `loadPanel`. */
-  constructor(profile: Profile, { scenario, clock, powered, waived, evidence, onEvent }: PanelSinkOptions = {}) {
+  constructor(profile: Profile, { scenario, wall, powered, waived, evidence, onEvent }: PanelSinkOptions = {}) {
     this.stream = new JudgedStream(onEvent);
+    const clock = wall ? "real" : "virtual";
     this.panel = new Panel(profile, { scenario, clock, powered, waived, evidence }, this.stream.listener);
-    this.wallUs = clock === "real" ? wallClock() : undefined;
+    this.wall = wall;
+    this.wallUs = wall?.start();
     this.hpd = this.hpdReader();
   }
 
@@ -62,12 +66,12 @@ export class PanelSink implements Sink {
   }
 
   wait(us: number): void {
-    if (this.wallUs) sleepThrough(this.waiting(us, false));
+    if (this.wallUs) sleepThrough(this.waiting(us, false), this.wall);
     else this.panel.clock.advanceTo(this.endOfWait(us));
   }
 
   waitForHpd(us: number): number {
-    return sleepThrough(this.waiting(us, true));
+    return sleepThrough(this.waiting(us, true), this.wall);
   }
 
   /** A wait, as the sleeps that it needs, so that a server need not block. It needs none on the virtual clock. */
@@ -91,7 +95,7 @@ export class PanelSink implements Sink {
   }
 
   vdd(on: boolean, rampUs?: number): void {
-    sleepThrough(this.switchingVdd(on, rampUs));
+    sleepThrough(this.switchingVdd(on, rampUs), this.wall);
   }
 
   /** The panel has power from the end of a rise to the start of a fall. */

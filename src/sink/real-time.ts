@@ -1,28 +1,24 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
-
-/** Work that yields the microseconds to sleep, and looks at the time itself when it wakes. */
-export type Sleeps<Result> = Generator<number, Result, void>;
+import type { Sleeps, WallClock } from "./sleeps.ts";
 
 /** Timers count whole milliseconds, so anything shorter blocks. */
 const SHORTEST_TIMER_US = 2000;
 const LONGEST_TIMER_MS = 60_000;
 
-/** Whole microseconds since the call. */
-export function wallClock(): () => number {
-  const startMs = performance.now();
-  return () => Math.floor((performance.now() - startMs) * 1000);
-}
-
 function block(us: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, us / 1000);
 }
 
-export function sleepThrough<Result>(work: Sleeps<Result>): Result {
-  for (let step = work.next(); ; step = work.next()) {
-    if (step.done) return step.value;
-    block(step.value);
-  }
-}
+export const WALL_CLOCK: WallClock = {
+  start() {
+    const startMs = performance.now();
+    return () => Math.floor((performance.now() - startMs) * 1000);
+  },
+  block,
+};
+
+export const wallFor = (clock?: "virtual" | "real"): WallClock | undefined =>
+  clock === "real" ? WALL_CLOCK : undefined;
 
 /** Lets other work run meanwhile. Work that needs no sleep gives its result at once. */
 export function awaitThrough<Result>(work: Sleeps<Result>, signal: AbortSignal): Result | Promise<Result> {

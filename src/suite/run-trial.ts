@@ -1,10 +1,12 @@
 // Runs one scenario against one source, and judges it. The suite and the search for odd panels both stand on this.
+
 import { EVIDENCE, type EventListener, type Evidence } from "../../emulator/events.ts";
 import { applyChanges } from "../../emulator/profile/compose.ts";
 import { modelOf } from "../../emulator/profile/model.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
 import type { Scenario } from "../../emulator/scenario/schema.ts";
 import { PanelSink } from "../sink/panel-sink.ts";
+import { wallFor } from "../sink/real-time.ts";
 import { runSource } from "../source/source.ts";
 import { openTrace } from "../trace/writer.ts";
 import { runCommand } from "./command-source.ts";
@@ -87,7 +89,14 @@ export async function runTrial(source: Source, trial: Trial, options: TrialOptio
     if (sink) return sink;
     trace = traceFile === undefined ? undefined : openTrace(traceFile);
     const evidence = EVIDENCE.filter((kind) => !without.some((duty) => DUTY_EVIDENCE[duty] === kind));
-    sink = new PanelSink(profile, { scenario, clock, powered: without.includes("power"), waived, evidence, onEvent });
+    sink = new PanelSink(profile, {
+      scenario,
+      wall: wallFor(clock),
+      powered: without.includes("power"),
+      waived,
+      evidence,
+      onEvent,
+    });
     return sink;
   };
 

@@ -1,7 +1,7 @@
 // Inputs made up for these tests, in the forms that real tools write.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { readCapture } from "../../src/import/capture.ts";
+import { gather } from "../../src/import/capture.ts";
 import { seenRegisters } from "../../src/import/channel.ts";
 import { scratchFolder } from "../support/cli.ts";
 
@@ -136,7 +136,7 @@ export function inputOf(content, chunkBytes = 1 << 16) {
   return { name: "input", head: bytes.subarray(0, 4096), chunks: chunks(), close() {} };
 }
 
-export const capture = (content, chunkBytes) => readCapture(inputOf(content, chunkBytes));
+export const capture = (content, chunkBytes) => gather(inputOf(content, chunkBytes));
 
 /** A channel's registers as runs of hex by address. */
 export function registersOf(channel) {

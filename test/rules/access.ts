@@ -1,6 +1,5 @@
 // The test source's AUX layer. It builds its own bytes, so that it shares no mistake with the emulator.
 import type { SourcePort } from "../../src/sink/port.ts";
-import type { Habits } from "./habits.ts";
 
 const EDID = 0x50;
 const SEGMENT = 0x30;
@@ -23,7 +22,7 @@ export function unlessGivenUp<Result>(step: () => Result): Result | undefined {
 export class Access {
   constructor(
     private readonly port: SourcePort,
-    private readonly habits: Habits,
+    private readonly habits,
   ) {}
 
   read(address: number, count: number): number[] {

@@ -1,4 +1,5 @@
 // A stock Debian kernel in QEMU, as the emulator's client.
+
 import { spawn } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -6,6 +7,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { findPanel } from "../../emulator/panels/catalog.ts";
 import { sinkSession } from "../../src/line-protocol/sink-session.ts";
 import { PanelSink } from "../../src/sink/panel-sink.ts";
+import { wallFor } from "../../src/sink/real-time.ts";
 import { root, runCli, scratchFolder, startCli, tsx } from "../support/cli.ts";
 import { AUO_PANELS, panelEdid, scenarioOf, serveSessions } from "./linux-training/panels.ts";
 
@@ -19,7 +21,7 @@ const AWAIT = 'await() { timeout 60 sh -c "until $1; do usleep 50000; done"; }';
 async function swappablePanel(first) {
   let sink: PanelSink;
   const install = (name) => {
-    sink = new PanelSink(findPanel(name), { clock: "real" });
+    sink = new PanelSink(findPanel(name), { wall: wallFor("real") });
   };
   install(first);
   return { install, socket: await serveSessions((closed) => (command) => sinkSession(sink, closed)(command)) };

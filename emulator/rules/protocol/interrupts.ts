@@ -2,9 +2,10 @@ import { LANE, laneNibble } from "../../dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../dpcd/registers.ts";
 import { formatDuration } from "../../text.ts";
 import { Deadline } from "../deadline.ts";
-import type { Handlers, RegisterRange, Rule, RuleContext, RuleSet } from "../rule.ts";
+import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
 import { alignmentIn, laneStatusIn } from "../training-attempts.ts";
 import type { Transaction } from "../transaction.ts";
+import type { RegisterRange } from "../watched-registers.ts";
 
 const needs = ["wire", "hpd"] as const;
 

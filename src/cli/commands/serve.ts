@@ -5,6 +5,7 @@ import { Conversation, type SessionOpener } from "../../line-protocol/conversati
 import { sinkSession } from "../../line-protocol/sink-session.ts";
 import { listen } from "../../server/listen.ts";
 import { PanelSink } from "../../sink/panel-sink.ts";
+import { wallFor } from "../../sink/real-time.ts";
 import { checkWaivers } from "../../sink/waivers.ts";
 import { openTrace } from "../../trace/writer.ts";
 import * as flags from "../options.ts";
@@ -40,7 +41,7 @@ async function serve(options: Options): Promise<void> {
   const server = place && (await listen(place, openSession));
   try {
     const onEvent = trace === undefined ? undefined : openTrace(trace, warnOfTrace);
-    sink = new PanelSink(profile, { scenario, clock, powered, waived, onEvent });
+    sink = new PanelSink(profile, { scenario, wall: wallFor(clock), powered, waived, onEvent });
     tell(`ready: ${profile.name} on ${server?.address ?? "standard input"}`);
     if (server) {
       await interrupted;

@@ -1,0 +1,10 @@
+import type { Channel } from "./channel.ts";
+import type { FoundEdid } from "./edid-dump.ts";
+
+/** All that one file holds about displays. */
+export interface Gathered {
+  name: string;
+  edids: FoundEdid[];
+  channels: Channel[];
+  warnings: string[];
+}
