@@ -14,14 +14,14 @@ export default defineConfig({
         test: {
           name: "quick",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: ["test/system/**"],
+          exclude: ["**/*.system.test.ts"],
           testTimeout: 60_000,
         },
       },
       {
         resolve,
         // Needs the Debian packages that scripts/debian-packages.js lists.
-        test: { name: "system", include: ["test/system/**/*.test.ts"], testTimeout: 300_000, hookTimeout: 600_000 },
+        test: { name: "system", include: ["test/**/*.system.test.ts"], testTimeout: 300_000, hookTimeout: 600_000 },
       },
     ],
   },

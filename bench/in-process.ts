@@ -1,5 +1,5 @@
 import type * as Library from "../src/index.ts";
-import type * as Source from "../src/source/source.ts";
+import type * as Source from "../src/testing/source/source.ts";
 import { builtModule, type Figure, inTurns, median, ratioAtMost } from "./figure.ts";
 
 const PANEL = "B133HAN04.0";
@@ -68,7 +68,7 @@ function bringUp({ createSink }: typeof Library, { runRound }: typeof Source): F
 
 export async function measure(): Promise<Figure[]> {
   const library = await builtModule<typeof Library>("src/index.js");
-  const source = await builtModule<typeof Source>("src/source/source.js");
+  const source = await builtModule<typeof Source>("src/testing/source/source.js");
   return [
     await read(library, 0x000, "capabilities"),
     await read(library, 0x200, "link status"),

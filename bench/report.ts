@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser, Page } from "playwright-core";
-import { launchChromium } from "../test/report/browser.ts";
-import { busySource, writeTrace } from "../test/report/runs.ts";
+import { launchChromium } from "../test/present/page/browser.ts";
+import { busySource, writeTrace } from "../test/present/page/runs.ts";
 import { builtCli, type Figure, median } from "./figure.ts";
 
 const TRANSACTIONS = 100_000;

@@ -7,5 +7,5 @@ import { bundlePage } from "./bundle-page.js";
 const out = process.argv[2] ?? "dist";
 rmSync(out, { recursive: true, force: true });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--outDir", out], { stdio: "inherit" });
-writeFileSync(join(out, "src/report/page.json"), JSON.stringify(await bundlePage()));
+writeFileSync(join(out, "src/present/page/page.json"), JSON.stringify(await bundlePage()));
 chmodSync(join(out, "src/cli/main.js"), 0o755);

@@ -3,7 +3,7 @@ import { build } from "esbuild";
 
 async function bundle(name) {
   const { outputFiles } = await build({
-    entryPoints: [fileURLToPath(new URL(`../src/report/page/${name}`, import.meta.url))],
+    entryPoints: [fileURLToPath(new URL(`../src/present/page/browser/${name}`, import.meta.url))],
     bundle: true,
     minify: true,
     write: false,

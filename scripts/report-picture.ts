@@ -2,12 +2,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { loadEvents } from "../src/decode/load-events.ts";
+import { loadEvents } from "../src/evidence/reading/load-events.ts";
 import { packagePath } from "../src/package-files.ts";
-import { readRun } from "../src/report/read-run.ts";
-import { reportPage } from "../src/report/report-page.ts";
-import { launchChromium } from "../test/report/browser.ts";
-import { hastySource, WEAK_CHANNEL, writeTrace } from "../test/report/runs.ts";
+import { readRun } from "../src/present/page/read-run.ts";
+import { reportPage } from "../src/present/page/report-page.ts";
+import { launchChromium } from "../test/present/page/browser.ts";
+import { hastySource, WEAK_CHANNEL, writeTrace } from "../test/present/page/runs.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "edp-picture-"));
 const browser = await launchChromium();

@@ -1,6 +1,6 @@
-import { BUILT_IN_PANELS } from "../../emulator/panels/catalog.ts";
+import { BUILT_IN_PANELS } from "../../emulator/profile/catalog/catalog.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
-import { panelSheet, panelSummary } from "../../src/explain/panel-sheet.ts";
+import { panelSheet, panelSummary } from "../../emulator/words/panel-sheet.ts";
 import { code, table } from "../markdown.ts";
 
 function section(panel: Profile): string {

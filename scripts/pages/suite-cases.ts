@@ -1,10 +1,10 @@
-import { DEFAULT_PANEL } from "../../emulator/panels/catalog.ts";
-import { ALL_CASES, CASE_GROUPS } from "../../src/suite/cases/all-cases.ts";
-import { OUTCOME_RULES, type OutcomeRule } from "../../src/suite/outcome-rules.ts";
-import { prepareCase } from "../../src/suite/prepare.ts";
-import { missingDutyReason } from "../../src/suite/run-trial.ts";
-import type { SuiteCase } from "../../src/suite/suite-case.ts";
-import { DUTIES } from "../../src/suite/trial.ts";
+import { DEFAULT_PANEL } from "../../emulator/profile/catalog/catalog.ts";
+import { ALL_CASES, CASE_GROUPS } from "../../src/testing/suite/cases/all-cases.ts";
+import { prepareCase } from "../../src/testing/suite/cases/prepare.ts";
+import type { SuiteCase } from "../../src/testing/suite/cases/suite-case.ts";
+import { missingDutyReason } from "../../src/testing/suite/run/run-trial.ts";
+import { OUTCOME_RULES, type OutcomeRule } from "../../src/testing/suite/verdict/outcome-rules.ts";
+import { DUTIES } from "../../src/testing/suite/verdict/trial.ts";
 import { code, table } from "../markdown.ts";
 
 const EXPECTATIONS: Record<string, string> = {

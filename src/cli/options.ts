@@ -1,6 +1,6 @@
 // Flags that several commands share. The parsers of files load only when a file is named, to keep start-up quick.
 import { InvalidArgumentError, Option } from "commander";
-import { DEFAULT_PANEL, findPanel } from "../../emulator/panels/catalog.ts";
+import { DEFAULT_PANEL, findPanel } from "../../emulator/profile/catalog/catalog.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
 import { findScenario } from "../../emulator/scenario/quirks.ts";
 import type { Scenario } from "../../emulator/scenario/schema.ts";

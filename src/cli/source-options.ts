@@ -1,7 +1,7 @@
 // What `test` and `explore` share: the flags about a source, and running it until the user interrupts.
 import { InvalidArgumentError, Option } from "commander";
-import { DEFAULT_TIMEOUT_MS, MAX_TIMEOUT_MS } from "../suite/run-trial.ts";
-import { shellLine } from "../suite/shell-words.ts";
+import { shellLine } from "../testing/suite/results/shell-words.ts";
+import { DEFAULT_TIMEOUT_MS, MAX_TIMEOUT_MS } from "../testing/suite/run/run-trial.ts";
 import { collectList, wholeNumber } from "./options.ts";
 import { interruption } from "./signals.ts";
 

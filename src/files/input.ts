@@ -1,6 +1,6 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
 import { InputError } from "../../emulator/errors.ts";
-import { fileError } from "../files/file-errors.ts";
+import { fileError } from "./file-errors.ts";
 import { detectEncoding } from "./text-encoding.ts";
 
 export const MAX_INPUT_BYTES = 2 ** 30;

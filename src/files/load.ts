@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { InputError } from "../../emulator/errors.ts";
 import { nearestName } from "../../emulator/names.ts";
 import type { PlayableScenario } from "../../emulator/panel/panel.ts";
-import { BUILT_IN_PANELS, findPanel } from "../../emulator/panels/catalog.ts";
+import { BUILT_IN_PANELS, findPanel } from "../../emulator/profile/catalog/catalog.ts";
 import { flattenProfile } from "../../emulator/profile/compose.ts";
 import { type Profile, profileSchema } from "../../emulator/profile/schema.ts";
 import type { FaultFunction } from "../../emulator/scenario/fault-player.ts";

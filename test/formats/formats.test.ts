@@ -5,10 +5,10 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { openInput } from "../../src/files/input.ts";
 import { loadPanel, loadScenario } from "../../src/files/load.ts";
+import { TRACE_VERSION, traceLine } from "../../src/files/trace/format.ts";
+import { readTrace } from "../../src/files/trace/reader.ts";
 import { createSink } from "../../src/index.ts";
-import { runRound } from "../../src/source/source.ts";
-import { TRACE_VERSION, traceLine } from "../../src/trace/format.ts";
-import { readTrace } from "../../src/trace/reader.ts";
+import { runRound } from "../../src/testing/source/source.ts";
 import { root } from "../support/cli.ts";
 
 const folder = join(root, "test/formats");

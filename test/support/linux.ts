@@ -1,4 +1,4 @@
-// Builds Linux's own DisplayPort code, unmodified, into programs that act as a source. test/system/linux/main.c
+// Builds Linux's own DisplayPort code, unmodified, into programs that act as a source. test/clients/driver-kit/shim/main.c
 // lists their options. Linux's files come from Debian's package and stay in the ignored cache.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -6,11 +6,11 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSy
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { fillOnce } from "../../src/guest/cache.ts";
+import { fillOnce } from "../../src/connect/guest/cache.ts";
 
 const run = promisify(execFile);
 const root = fileURLToPath(new URL("../..", import.meta.url));
-const SHIM = join(root, "test/system/linux");
+const SHIM = join(root, "test/clients/driver-kit/shim");
 const CLIENT = join(root, "clients/c");
 const PACKAGE = "linux-source-6.1";
 const ARCHIVE = `/usr/src/${PACKAGE}.tar.xz`;

@@ -17,7 +17,7 @@ export function register(program: Command): void {
     .requiredOption("--socket <path>", "where to serve its pins, on the line protocol")
     .option("--serial-latency <ms>", "delay the serial line by this much of the chip's time, each way", latencyMs, 0)
     .action(async ({ link, socket, serialLatency }: { link: string; socket: string; serialLatency: number }) => {
-      const { serveBoard } = await import("../../board/board-server.ts");
+      const { serveBoard } = await import("../../connect/board/board-server.ts");
       const interrupted = interruption();
       const close = await serveBoard({ link, socket, serialLatencyMs: serialLatency });
       tell(`ready: an emulated RP2040, its serial port at ${link} and its pins on ${socket}`);

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import type { EventListener } from "../../../emulator/events.ts";
 import type { Judge } from "../../../emulator/rules/judge.ts";
-import { findingLines, Narrator } from "../../explain/narrator.ts";
+import { checkWaivers } from "../../../emulator/sink/waivers.ts";
+import { findingLines, Narrator } from "../../../emulator/words/narrator.ts";
 import { protectInputs } from "../../files/output.ts";
-import { checkWaivers } from "../../sink/waivers.ts";
-import { openTrace } from "../../trace/writer.ts";
+import { openTrace } from "../../files/trace/writer.ts";
 import * as flags from "../options.ts";
 import { printLines, tell, warnOfTrace } from "../print.ts";
 import { interruption } from "../signals.ts";
@@ -39,8 +39,8 @@ async function bridge(options: Options): Promise<void> {
   const scenario = await flags.resolveScenario(options.scenario);
   const waived = options.waive && checkWaivers(options.waive);
   protectInputs(tracePath, [options.panel, options.scenario]);
-  const { BridgeHost } = await import("../../bridge/host.ts");
-  const { runOnPort } = await import("../../bridge/serial-line.ts");
+  const { BridgeHost } = await import("../../connect/bridge/host.ts");
+  const { runOnPort } = await import("../../connect/bridge/serial-line.ts");
 
   const narrator = new Narrator((line) => printLines([line]), options.verbose);
   const onNotice = (text: string): void => tell(`link: ${text}`);

@@ -1,12 +1,12 @@
 import type { Command } from "commander";
 import type { PanelState } from "../../../emulator/panel/state.ts";
+import { PanelSink } from "../../../emulator/sink/panel-sink.ts";
 import { formatLink, printable } from "../../../emulator/text.ts";
-import { findingLines, Narrator } from "../../explain/narrator.ts";
-import { videoWords } from "../../explain/words.ts";
+import { findingLines, Narrator } from "../../../emulator/words/narrator.ts";
+import { videoWords } from "../../../emulator/words/words.ts";
 import { protectInputs } from "../../files/output.ts";
-import { PanelSink } from "../../sink/panel-sink.ts";
-import { runRound } from "../../source/source.ts";
-import { openTrace } from "../../trace/writer.ts";
+import { openTrace } from "../../files/trace/writer.ts";
+import { runRound } from "../../testing/source/source.ts";
 import * as flags from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 

@@ -2,7 +2,8 @@ import { accessSync, constants, mkdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import { plural, printable } from "../../../emulator/text.ts";
-import { saveScenario } from "../../explore/scenario-file.ts";
+import { withFile } from "../../files/file-errors.ts";
+import { saveScenario } from "../../testing/explore/scenario-file.ts";
 import {
   DEFAULT_RUNS,
   DEFAULT_SEED,
@@ -12,11 +13,10 @@ import {
   type Progress,
   Search,
   type SearchResult,
-} from "../../explore/search.ts";
-import { startWorker } from "../../explore/workers.ts";
-import { withFile } from "../../files/file-errors.ts";
-import { checkDuties, checkRunWaivers } from "../../suite/select.ts";
-import { detailLines } from "../../suite/summary.ts";
+} from "../../testing/explore/search.ts";
+import { startWorker } from "../../testing/explore/workers.ts";
+import { checkDuties, checkRunWaivers } from "../../testing/suite/cases/select.ts";
+import { detailLines } from "../../testing/suite/results/summary.ts";
 import * as flags from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 import {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { Command } from "commander";
 import { printable } from "../../../emulator/text.ts";
-import { firmwarePath } from "../../board/firmware-file.ts";
+import { firmwarePath } from "../../connect/board/firmware-file.ts";
 import { withFile } from "../../files/file-errors.ts";
 
 export function register(program: Command): void {

@@ -3,13 +3,13 @@ import { constants, tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
+import { type Emulator, startEmulator } from "../../connect/guest/emulator.ts";
+import { buildGuest } from "../../connect/guest/guest.ts";
+import { requireTools } from "../../connect/guest/host-tools.ts";
+import { runQemu } from "../../connect/guest/qemu.ts";
+import { commandScript, readScript } from "../../connect/guest/script.ts";
 import { withFile } from "../../files/file-errors.ts";
 import { protectInputs } from "../../files/output.ts";
-import { type Emulator, startEmulator } from "../../guest/emulator.ts";
-import { buildGuest } from "../../guest/guest.ts";
-import { requireTools } from "../../guest/host-tools.ts";
-import { runQemu } from "../../guest/qemu.ts";
-import { commandScript, readScript } from "../../guest/script.ts";
 import { panelOption, resolvePanel, resolveScenario, scenarioOption, traceOption } from "../options.ts";
 import { interruption } from "../signals.ts";
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { BUILT_IN_PANELS } from "../../../emulator/panels/catalog.ts";
-import { columns } from "../../explain/columns.ts";
-import { panelSummary } from "../../explain/panel-sheet.ts";
+import { BUILT_IN_PANELS } from "../../../emulator/profile/catalog/catalog.ts";
+import { columns } from "../../../emulator/words/columns.ts";
+import { panelSummary } from "../../../emulator/words/panel-sheet.ts";
 import { jsonOption } from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 

@@ -17,10 +17,10 @@ async function report(file: string, { output, channel, waive = [] }: Options): P
     throw new InputError(`${output}: end the name with .html for a page, or with .vcd for waveforms`);
   }
   protectInputs(output, [file === "-" ? "/dev/stdin" : file]);
-  const { checkRunWaivers } = await import("../../suite/select.ts");
-  const { loadEvents } = await import("../../decode/load-events.ts");
-  const { readRun } = await import("../../report/read-run.ts");
-  const { findingsTally } = await import("../../report/outcome.ts");
+  const { checkRunWaivers } = await import("../../testing/suite/cases/select.ts");
+  const { loadEvents } = await import("../../evidence/reading/load-events.ts");
+  const { readRun } = await import("../../present/page/read-run.ts");
+  const { findingsTally } = await import("../../present/page/outcome.ts");
 
   const waived = checkRunWaivers(waive);
   const recording = await loadEvents(file, { channel });
@@ -29,11 +29,11 @@ async function report(file: string, { output, channel, waive = [] }: Options): P
   const name = basename(recording.name) + (recording.channel === undefined ? "" : `, ${recording.channel}`);
   const keptNotes = notes.map((note) => note.replaceAll(recording.name, () => basename(recording.name)));
   if (extension === ".vcd") {
-    const waveform = (await import("../../report/vcd.ts")).waveformFile(run, name, keptNotes);
+    const waveform = (await import("../../present/vcd/vcd.ts")).waveformFile(run, name, keptNotes);
     replaceFile(output, waveform.pieces);
     notes.push(...waveform.notes);
   } else {
-    replaceFile(output, [(await import("../../report/report-page.ts")).reportPage(run, name, keptNotes)]);
+    replaceFile(output, [(await import("../../present/page/report-page.ts")).reportPage(run, name, keptNotes)]);
   }
   const { words } = findingsTally(run.findings.map(({ finding }) => finding));
   for (const note of notes) tell(`note: ${note}`);

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { QUIRKS } from "../../../emulator/scenario/quirks.ts";
-import { columns } from "../../explain/columns.ts";
+import { columns } from "../../../emulator/words/columns.ts";
 import { jsonOption } from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 

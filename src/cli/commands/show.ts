@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { hexNumber } from "../../../emulator/hex.ts";
 import { printable } from "../../../emulator/text.ts";
-import { columns } from "../../explain/columns.ts";
-import { type Figure, type PanelSheet, panelSheet } from "../../explain/panel-sheet.ts";
+import { columns } from "../../../emulator/words/columns.ts";
+import { type Figure, type PanelSheet, panelSheet } from "../../../emulator/words/panel-sheet.ts";
 import { jsonOption, resolvePanel } from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 

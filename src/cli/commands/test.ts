@@ -7,14 +7,14 @@ import type { Scenario } from "../../../emulator/scenario/schema.ts";
 import { printable } from "../../../emulator/text.ts";
 import { withFile } from "../../files/file-errors.ts";
 import { protectInputs } from "../../files/output.ts";
-import { ALL_CASES } from "../../suite/cases/all-cases.ts";
-import { prepareCase, prepareScenario } from "../../suite/prepare.ts";
-import { resultJson, resultJunit, type SuiteRun } from "../../suite/result-files.ts";
-import { type CaseResult, runSuite, traceFileOf } from "../../suite/run-suite.ts";
-import { checkDuties, checkRunWaivers, type Shard, selectCases } from "../../suite/select.ts";
-import { shellLine } from "../../suite/shell-words.ts";
-import type { SuiteCase } from "../../suite/suite-case.ts";
-import { countOf, summaryLines } from "../../suite/summary.ts";
+import { ALL_CASES } from "../../testing/suite/cases/all-cases.ts";
+import { prepareCase, prepareScenario } from "../../testing/suite/cases/prepare.ts";
+import { checkDuties, checkRunWaivers, type Shard, selectCases } from "../../testing/suite/cases/select.ts";
+import type { SuiteCase } from "../../testing/suite/cases/suite-case.ts";
+import { resultJson, resultJunit, type SuiteRun } from "../../testing/suite/results/result-files.ts";
+import { shellLine } from "../../testing/suite/results/shell-words.ts";
+import { countOf, summaryLines } from "../../testing/suite/results/summary.ts";
+import { type CaseResult, runSuite, traceFileOf } from "../../testing/suite/run/run-suite.ts";
 import * as flags from "../options.ts";
 import { printLines } from "../print.ts";
 import {
@@ -77,7 +77,7 @@ async function writeResults(run: SuiteRun, command: string[], { json, junit, htm
   if (json !== undefined) write(json, resultJson(run));
   if (junit !== undefined) write(junit, resultJunit(run));
   if (html === undefined) return;
-  const { suitePage } = await import("../../report/suite-page.ts");
+  const { suitePage } = await import("../../present/page/suite-page.ts");
   const cases = run.results.map((result) => ({ ...result, repeat: run.repeatCommand(result.id) }));
   write(html, suitePage({ panel: run.panel, command: shellLine(command), cases }));
 }

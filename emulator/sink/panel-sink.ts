@@ -1,0 +1,194 @@
+// A panel with its judge, and the time that each of a source's actions takes.
+import { wireTimeUs } from "../aux-channel.ts";
+import { InputError } from "../errors.ts";
+import type {
+  EventListener,
+  Evidence,
+  Finding,
+  PinName,
+  Pwm,
+  SelfRefreshAction,
+  SourceLimits,
+  Transmitter,
+  VideoMode,
+} from "../events.ts";
+import { Panel, type PlayableScenario } from "../panel/panel.ts";
+import { type PanelState, stateOf } from "../panel/state.ts";
+import type { Profile } from "../profile/schema.ts";
+import * as check from "./arguments.ts";
+import { JudgedStream } from "./judged-stream.ts";
+import type { HpdStatus, LinkStatement, Sink } from "./port.ts";
+import { type Sleeps, sleepThrough, type WallClock } from "./sleeps.ts";
+
+/** So that a loop that polls HPD comes to an end. */
+const HPD_READ_US = 10;
+/** On the real clock, a wait for HPD looks up this often, as another connection may switch the panel on. */
+const HPD_LOOK_US = 5000;
+
+export interface PanelSinkOptions {
+  scenario?: PlayableScenario;
+  /** Without it, the clock is virtual. */
+  wall?: WallClock;
+  powered?: boolean;
+  waived?: readonly string[];
+  /** What the rules may judge by. Default: everything. */
+  evidence?: readonly Evidence[];
+  /** Gets every event, findings and the end included. The bytes in it are those that the source gave and got. */
+  onEvent?: EventListener;
+}
+
+export class PanelSink implements Sink {
+  readonly panel: Panel;
+  readonly hpd: () => HpdStatus;
+  private readonly stream: JudgedStream;
+  private readonly wall: WallClock | undefined;
+  private readonly wallUs: (() => number) | undefined;
+
+  /** The profile and the options are already checked: see `loadPanel`. */
+  constructor(profile: Profile, { scenario, wall, powered, waived, evidence, onEvent }: PanelSinkOptions = {}) {
+    this.stream = new JudgedStream(onEvent);
+    const clock = wall ? "real" : "virtual";
+    this.panel = new Panel(profile, { scenario, clock, powered, waived, evidence }, this.stream.listener);
+    this.wall = wall;
+    this.wallUs = wall?.start();
+    this.hpd = this.hpdReader();
+  }
+
+  aux(given: Uint8Array): Uint8Array | null {
+    const request = given instanceof Uint8Array ? given : check.checkBytes("request", given);
+    const { panel } = this;
+    const { clock } = panel;
+    const startUs = this.time();
+    if (!this.wallUs) clock.advanceTo(startUs + wireTimeUs(request.length));
+    const event = panel.aux(request, startUs);
+    clock.advanceTo(event.endUs);
+    return event.reply;
+  }
+
+  wait(us: number): void {
+    if (this.wallUs) sleepThrough(this.waiting(us, false), this.wall);
+    else this.panel.clock.advanceTo(this.endOfWait(us));
+  }
+
+  waitForHpd(us: number): number {
+    return sleepThrough(this.waiting(us, true), this.wall);
+  }
+
+  /** A wait, as the sleeps that it needs, so that a server need not block. It needs none on the virtual clock. */
+  *waiting(us: number, endsOnHpd: boolean): Sleeps<number> {
+    const { clock, hpd } = this.panel;
+    const endUs = this.endOfWait(us);
+    const startUs = clock.nowUs;
+    const { rises } = hpd;
+    while (clock.nowUs < endUs && !(endsOnHpd && hpd.rises !== rises)) {
+      const stepEndUs = Math.min(endUs, clock.nextUs);
+      if (this.wallUs) yield Math.min(stepEndUs - clock.nowUs, endsOnHpd ? HPD_LOOK_US : Number.POSITIVE_INFINITY);
+      clock.advanceTo(this.wallUs?.() ?? stepEndUs);
+    }
+    return clock.nowUs - startUs;
+  }
+
+  time(): number {
+    const { clock } = this.panel;
+    if (this.wallUs) clock.advanceTo(this.wallUs());
+    return clock.nowUs;
+  }
+
+  vdd(on: boolean, rampUs?: number): void {
+    sleepThrough(this.switchingVdd(on, rampUs), this.wall);
+  }
+
+  /** The panel has power from the end of a rise to the start of a fall. */
+  *switchingVdd(on: boolean, rampUs?: number): Sleeps<void> {
+    check.checkSwitch("vdd", on);
+    this.endOfWait(rampUs ?? 0);
+    if (on && rampUs) yield* this.waiting(rampUs, false);
+    this.panel.setVdd(on, rampUs === undefined ? undefined : Math.ceil(rampUs));
+    this.settle();
+    if (!on && rampUs) yield* this.waiting(rampUs, false);
+  }
+
+  /** Each reader counts the pulses that ended since it last looked, or since it was made. */
+  hpdReader(): () => HpdStatus {
+    const { hpd, clock } = this.panel;
+    this.time();
+    let { interrupts, replugs } = hpd;
+    return () => {
+      clock.advanceTo(this.wallUs?.() ?? clock.nowUs + HPD_READ_US);
+      const status = { high: hpd.isHigh, interrupts: hpd.interrupts - interrupts, replugs: hpd.replugs - replugs };
+      ({ interrupts, replugs } = hpd);
+      return status;
+    };
+  }
+
+  video(mode: VideoMode | null): void {
+    this.now().setVideo(mode === null ? null : check.checkVideo(mode));
+    this.settle();
+  }
+
+  link(statement: LinkStatement): void {
+    const stated: Record<string, unknown> = {};
+    const merged: Record<string, unknown> = { ...this.panel.link.transmitter, ...check.checkLink(statement) };
+    for (const key in merged) if (merged[key] !== "auto") stated[key] = merged[key];
+    this.now().setTransmitter(stated as Transmitter);
+    this.settle();
+  }
+
+  backlight(on: boolean): void {
+    this.now().setBacklight(check.checkSwitch("backlight", on));
+  }
+
+  pwm(pwm: Pwm | null): void {
+    this.now().setPwm(pwm === null ? null : check.checkPwm(pwm));
+  }
+
+  ddc(address: number, write: Uint8Array, count: number): Uint8Array | null {
+    check.checkDdc(address, count);
+    return this.now().ddc(address, check.checkBytes("bytes to write", write), count);
+  }
+
+  source(limits: SourceLimits): void {
+    this.now().addSourceLimits(check.checkLimits(limits));
+  }
+
+  psr(action: SelfRefreshAction): void {
+    this.now().sendSelfRefresh(check.checkChoice("psr", action, check.SELF_REFRESH_ACTIONS));
+    this.settle();
+  }
+
+  pin(name: PinName, on: boolean): void {
+    const { panel } = this;
+    if (!panel.hasPin(check.checkChoice("pin", name, check.PIN_NAMES))) {
+      throw new InputError(`this panel has no ${name} pin`);
+    }
+    this.now().setPin(name, check.checkSwitch("pin", on));
+  }
+
+  state(): PanelState {
+    return stateOf(this.now());
+  }
+
+  findings(): Finding[] {
+    return this.stream.findings(this.time());
+  }
+
+  close(): void {
+    this.stream.end(this.time());
+  }
+
+  /** The panel, brought up to the present. */
+  private now(): Panel {
+    this.time();
+    return this.panel;
+  }
+
+  /** Plays the faults that an action set off with no delay. */
+  private settle(): void {
+    this.panel.clock.advanceTo(this.panel.clock.nowUs);
+  }
+
+  private endOfWait(us: number): number {
+    const nowUs = this.time();
+    return nowUs + Math.ceil(check.checkNumber("time in µs", us, 0, Math.max(0, check.MAX_TIME_US - nowUs)));
+  }
+}

@@ -1,0 +1,147 @@
+// Events in words, for a terminal or a page. Users' text comes out as it is: make it safe for where it goes.
+import {
+  HEADER_BYTES,
+  I2C_ADDRESS,
+  keepsI2cOpen,
+  type ReplyKind,
+  replyKind,
+  requestAddress,
+  requestKind,
+  requestLength,
+} from "../aux-channel.ts";
+import { addressName, type DescribedRegister, describeBytes } from "../dpcd/describe.ts";
+import { formatMode } from "../edid/mode.ts";
+import type { AuxEvent, EventOf, Finding, SinkEvent, VideoMode } from "../events.ts";
+import { hexNumber, toHex } from "../hex.ts";
+import { formatDuration, formatLink, plural } from "../text.ts";
+
+export interface TransactionWords {
+  /** `read`, `write`, `I2C read`, `I2C write`, `I2C status`, or `malformed`. */
+  action: string;
+  /** The first register's name, or the I2C device. */
+  target: string;
+  /** The bytes written or read, in hex. */
+  data: string;
+  /** Empty for a whole, plain ACK. */
+  trouble: string;
+  /** For a native request: the bytes, register by register. */
+  registers: DescribedRegister[];
+}
+
+const ACTIONS = {
+  "native-read": "read",
+  "native-write": "write",
+  "i2c-read": "I2C read",
+  "i2c-write": "I2C write",
+  "i2c-status": "I2C status",
+};
+const TROUBLES: Record<ReplyKind, string> = {
+  ack: "",
+  nack: "NACK",
+  defer: "DEFER",
+  "i2c-nack": "I2C NACK",
+  "i2c-defer": "I2C DEFER",
+  malformed: "malformed reply",
+  silence: "no reply",
+};
+const DEVICES: Record<number, string> = { [I2C_ADDRESS.EDID]: "EDID", [I2C_ADDRESS.SEGMENT]: "EDID segment" };
+
+const onOff = (on: boolean): string => (on ? "on" : "off");
+const deviceName = (address: number): string => DEVICES[address] ?? hexNumber(address, 2);
+const pairs = (fields: object): string =>
+  Object.entries(fields)
+    .map(([key, value]) => `${key}=${typeof value === "object" ? JSON.stringify(value) : value}`)
+    .join(" ");
+
+export function transactionWords({ request, reply, late, fault }: AuxEvent): TransactionWords {
+  const kind = requestKind(request);
+  const answer = replyKind(reply);
+  let trouble = late ? "late reply" : TROUBLES[answer];
+  if (!kind) return { action: "malformed", target: "request", data: toHex(request, " "), trouble, registers: [] };
+
+  const address = requestAddress(request);
+  const length = requestLength(request);
+  const isRead = kind.endsWith("read");
+  const data = isRead
+    ? (reply?.subarray(answer === "ack" ? 1 : reply.length) ?? new Uint8Array())
+    : request.subarray(HEADER_BYTES);
+  if (isRead && answer === "ack" && data.length !== length) trouble = `${data.length} of ${plural(length, "byte")}`;
+  if (fault !== undefined) trouble = `${trouble} (fault: ${fault})`.trimStart();
+  const isNative = kind.startsWith("native");
+  const bus = length > 0 || kind === "i2c-status" ? "" : keepsI2cOpen(request) ? " start" : " stop";
+  return {
+    action: ACTIONS[kind],
+    target: isNative ? addressName(address) : `${deviceName(address)}${bus}`,
+    data: toHex(data, " "),
+    trouble,
+    registers: isNative ? describeBytes(address, data) : [],
+  };
+}
+
+export function videoWords(mode: VideoMode): string {
+  return `${formatMode(mode)}, ${mode.bitsPerColor} bits per colour`;
+}
+
+export function findingWords({ severity, rule, message, count }: Finding): string {
+  return `${severity} ${rule}: ${message}${count > 1 ? ` (${count} times)` : ""}`;
+}
+
+function linkWords({ state, rateMbps, lanes, lost }: EventOf<"link">): string {
+  if (state === "idle") return lost ? "link lost" : "link idle";
+  const words = { "clock-recovery": "in clock recovery", equalization: "in equalisation", trained: "trained" };
+  return `link ${words[state]}, ${formatLink(rateMbps, lanes)}`;
+}
+
+/** Any event, as one line without its time. */
+export function eventWords(event: SinkEvent): string {
+  switch (event.type) {
+    case "start":
+      return ["start", event.panel?.name, event.scenario && `scenario ${event.scenario.name}`]
+        .filter(Boolean)
+        .join(", ");
+    case "aux": {
+      const { action, target, data, trouble } = transactionWords(event);
+      return `${action} ${target}${data && `: ${data}`}${trouble && ` → ${trouble}`}`;
+    }
+    case "ddc": {
+      const written = event.written.length > 0 ? `, write ${toHex(event.written, " ")}` : "";
+      return `DDC ${deviceName(event.address)}${written} → ${event.read ? plural(event.read.length, "byte") : "NACK"}`;
+    }
+    case "vdd":
+      return `VDD ${onOff(event.on)}${event.rampUs === undefined ? "" : `, in ${formatDuration(event.rampUs)}`}`;
+    case "video":
+      return event.mode ? `video ${videoWords(event.mode)}` : "video off";
+    case "transmitter":
+      return `transmitter ${pairs(event.transmitter)}`;
+    case "source":
+      return `source limits ${pairs(event.limits)}`;
+    case "backlight":
+      return `backlight enable ${onOff(event.on)}`;
+    case "pwm":
+      return event.pwm ? `PWM ${event.pwm.hz} Hz, ${event.pwm.percent} %` : "PWM off";
+    case "pin":
+      return `${event.pin} pin ${onOff(event.on)}`;
+    case "psr":
+      return `self-refresh packet: ${event.action}`;
+    case "power":
+      return `panel ${event.state}`;
+    case "hpd":
+      return `HPD ${event.high ? "high" : "low"}`;
+    case "link":
+      return linkWords(event);
+    case "picture":
+      return `picture: ${event.picture}`;
+    case "light":
+      return event.lit ? `backlight lit${event.percent === null ? "" : `, ${event.percent} %`}` : "backlight dark";
+    case "self-refresh":
+      return `self refresh ${event.state}`;
+    case "fault":
+      return `fault: ${event.name} (${pairs(event.effect)})`;
+    case "gap":
+      return `gap: ${event.dropped > 0 ? plural(event.dropped, "event") : "events"} lost, ${event.reason}`;
+    case "finding":
+      return findingWords(event.finding);
+    case "end":
+      return "end";
+  }
+}

@@ -1,0 +1,95 @@
+// The wire between the chip's UART and the host: paced at the baud rate, and late by a set time, on the chip's clock.
+import { BAUD_RATE } from "../../../firmware-protocol/frame.ts";
+import type { Alarm, Chip } from "./chip.ts";
+
+const BITS_PER_BYTE = 10;
+const HOST_BYTE_NS = (BITS_PER_BYTE * 1e9) / BAUD_RATE;
+const FIFO_BYTES = 32;
+const TRANSMITTER_FULL = 1 << 5;
+
+/** Bytes on their way, in order of arrival. */
+class Flight {
+  private bytes: { value: number; dueNs: number }[] = [];
+  private next = 0;
+
+  get length(): number {
+    return this.bytes.length - this.next;
+  }
+
+  get dueNs(): number {
+    return this.bytes[this.next]?.dueNs ?? Number.POSITIVE_INFINITY;
+  }
+
+  add(value: number, dueNs: number): void {
+    this.bytes.push({ value, dueNs });
+  }
+
+  take(): number {
+    const value = this.bytes[this.next++]?.value ?? 0;
+    if (this.next * 2 > this.bytes.length) {
+      this.bytes = this.bytes.slice(this.next);
+      this.next = 0;
+    }
+    return value;
+  }
+}
+
+export class SerialCable {
+  private readonly latencyNs: number;
+  private readonly toChip = new Flight();
+  private readonly toHost = new Flight();
+  private hostFreeNs = 0;
+  private chip!: Chip;
+  private arrival!: Alarm;
+
+  constructor(latencyMs: number) {
+    this.latencyNs = latencyMs * 1e6;
+  }
+
+  /** How many of the host's bytes have yet to reach the chip. */
+  get backlogBytes(): number {
+    return this.toChip.length;
+  }
+
+  plugInto(chip: Chip): void {
+    const uart = chip.mcu.uart[0] as Chip["mcu"]["uart"][number];
+    const byteNs = (): number => (BITS_PER_BYTE * 1e9) / uart.baudRate;
+    let chipFreeNs = 0;
+    uart.onByte = (value) => {
+      chipFreeNs = Math.max(chipFreeNs, chip.nowNs) + byteNs();
+      this.toHost.add(value, chipFreeNs + this.latencyNs);
+    };
+    // The emulator's transmitter never fills.
+    const flags = (): number => Reflect.get(Object.getPrototypeOf(uart), "flags", uart);
+    Object.defineProperty(uart, "flags", {
+      get: () => flags() | (chipFreeNs - chip.nowNs > FIFO_BYTES * HOST_BYTE_NS ? TRANSMITTER_FULL : 0),
+    });
+    this.chip = chip;
+    this.arrival = chip.alarm(() => {
+      const value = this.toChip.take();
+      if (uart.enabled) uart.feedByte(value);
+      this.awaitNextByte();
+    });
+    this.awaitNextByte();
+  }
+
+  /** The host sends these now. */
+  write(bytes: Uint8Array): void {
+    for (const value of bytes) {
+      this.hostFreeNs = Math.max(this.hostFreeNs, this.chip.nowNs) + HOST_BYTE_NS;
+      this.toChip.add(value, this.hostFreeNs + this.latencyNs);
+    }
+    this.awaitNextByte();
+  }
+
+  /** What has reached the host since it last asked. */
+  read(): Uint8Array {
+    const bytes: number[] = [];
+    while (this.toHost.dueNs <= this.chip.nowNs) bytes.push(this.toHost.take());
+    return Uint8Array.from(bytes);
+  }
+
+  private awaitNextByte(): void {
+    if (this.toChip.length > 0) this.arrival.set(this.toChip.dueNs);
+  }
+}

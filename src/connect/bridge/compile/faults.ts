@@ -1,0 +1,68 @@
+// A fault's plan as the board's record of it.
+import { COMMAND, encodeRequest, MAX_DATA_BYTES } from "../../../../emulator/aux-channel.ts";
+import { RegisterFile } from "../../../../emulator/dpcd/register-file.ts";
+import { EdidEeprom } from "../../../../emulator/panel/edid-eeprom.ts";
+import { Responder } from "../../../../emulator/panel/responder.ts";
+import type { PanelModel } from "../../../../emulator/profile/model.ts";
+import type { FaultPlan } from "../../../../emulator/scenario/fault-plan.ts";
+import { quoted } from "../../../../emulator/text.ts";
+import { type FaultRecord, KIND, MOMENT, NONE, PER, PHASE, REFUSAL } from "../../../../firmware-protocol/program.ts";
+import { type ActionList, bitSet } from "./actions.ts";
+import { cannotPlay, replyDelayUs, wholeUs } from "./limits.ts";
+
+/** Asks the model what it would answer, and adds those bytes to `refusals`. */
+function compileRefusal(plan: FaultPlan, model: PanelModel, refusals: number[]) {
+  const { reply, rawReply } = plan.effect;
+  const refuses = reply !== undefined || rawReply !== undefined;
+  const responder = new Responder(new RegisterFile(model.map), new EdidEeprom(model.edid));
+  const answer = (...request: Parameters<Responder["answer"]>): Uint8Array | never[] =>
+    (refuses && responder.answerWithFaults(request[0], request[1], [plan])) || [];
+  const toRead = answer("native-read", encodeRequest(COMMAND.NATIVE_READ, 0, 1));
+  const toWrite = answer("native-write", encodeRequest(COMMAND.NATIVE_WRITE, 0, [0]));
+  const refusalAt = refusals.length;
+  // The two are alike, but for the count that follows the NACK of a write.
+  refusals.push(...toWrite);
+  return {
+    refusal: reply === "i2c-defer" ? REFUSAL.refuseAndHoldWrite : refuses ? REFUSAL.refuse : REFUSAL.none,
+    refusalAt,
+    refusalBytes: toRead.length,
+    writeRefusalBytes: toWrite.length,
+  };
+}
+
+export function compileFault(plan: FaultPlan, model: PanelModel, actions: ActionList, refusals: number[]): FaultRecord {
+  const { after, effect } = plan;
+  const name = quoted(plan.name);
+  if (after === "video" || after === "self-refresh") {
+    cannotPlay(
+      `${name} waits for ${after.replace("-", " ")}, which is on the main link, and the board sees only AUX and the pins`,
+    );
+  }
+  return {
+    isTimed: Number(plan.isTimed),
+    after: MOMENT[after],
+    fromUs: wholeUs(`atUs of ${name}`, plan.fromUs),
+    forUs: Number.isFinite(plan.untilUs) ? wholeUs(`forUs of ${name}`, plan.untilUs - plan.fromUs) : NONE,
+    phase: plan.phase === undefined ? NONE : PHASE[plan.phase],
+    kinds: bitSet(plan.kinds.map((kind) => KIND[kind])),
+    firstAddress: plan.firstAddress,
+    lastAddress: plan.lastAddress,
+    minLength: plan.minLength,
+    maxLength: plan.maxLength,
+    nth: plan.nth,
+    times: Math.min(plan.times, NONE),
+    streak: Math.min(plan.streak, NONE),
+    threshold: Math.min(Math.floor(plan.probability * 2 ** 32), NONE),
+    per: PER[plan.per],
+    seed: plan.seed,
+    ...compileRefusal(plan, model, refusals),
+    delayUs: effect.delayUs === undefined ? 0 : replyDelayUs(`delayUs of ${name}`, effect.delayUs),
+    shortTo: effect.shortTo ?? MAX_DATA_BYTES,
+    andMask: effect.fill === undefined ? 0xff : 0,
+    xorMask: (effect.fill ?? 0) ^ (effect.xor ?? 0),
+    edidOffset: effect.corruptEdid?.offset ?? NONE,
+    edidXor: effect.corruptEdid?.xor ?? 0xff,
+    dropsI2c: Number(effect.dropI2c ?? false),
+    actions: actions.addEffect(name, effect),
+  };
+}

@@ -1,0 +1,86 @@
+// Compiles a panel and a scenario into the tables that the board runs, or refuses them with the reason.
+import { LANE_COUNTS, patternOf } from "../../../../emulator/dpcd/link-fields.ts";
+import { BITS, DPCD } from "../../../../emulator/dpcd/registers.ts";
+import { Panel } from "../../../../emulator/panel/panel.ts";
+import { applyChanges, spanBytes } from "../../../../emulator/profile/compose.ts";
+import { modelOf } from "../../../../emulator/profile/model.ts";
+import type { Profile } from "../../../../emulator/profile/schema.ts";
+import { planFault } from "../../../../emulator/scenario/fault-plan.ts";
+import type { Scenario } from "../../../../emulator/scenario/schema.ts";
+import { LIMITS, OTHER_PATTERN, type Program } from "../../../../firmware-protocol/program.ts";
+import { ActionList, bitSet } from "./actions.ts";
+import { compileChannel } from "./channel.ts";
+import { compileFault } from "./faults.ts";
+import { cannotPlay, checkRoom, replyDelayUs, wholeUs } from "./limits.ts";
+import { Slots } from "./slots.ts";
+
+const MOST_FIRINGS_A_SECOND = 500;
+
+/** For every value of a field that starts at bit 0. */
+const tabulate = (mask: number, entry: (value: number) => number): number[] =>
+  Array.from({ length: mask + 1 }, (_, value) => entry(value));
+
+function refuseMainLinkChanges({ capabilities, behavior, dpcd }: Scenario): void {
+  const blind = "and the board sees only AUX and the pins";
+  if (capabilities?.noHandshake) cannotPlay(`noHandshake lets a source train on the main link alone, ${blind}`);
+  if ((spanBytes(dpcd).get(DPCD.EDP_CONFIGURATION_SET) ?? 0) & BITS.EDP_CONFIGURATION_SET.ALTERNATE_SCRAMBLER_RESET) {
+    cannotPlay(`the scrambler's seed shows only in the picture on the main link, ${blind}`);
+  }
+  if (behavior?.pictureDelayUs !== undefined) cannotPlay(`pictureDelayUs counts from video on the main link, ${blind}`);
+}
+
+/** A panel that sleeps after every reset, and is unplugged whenever it sleeps, would leave the board no time for anything else. */
+function refuseRunawayFaults(profile: Profile, scenario: Scenario): void {
+  let firings = 0;
+  const panel = new Panel(profile, { scenario, powered: true }, ({ type }) => {
+    if (type === "fault" && ++firings > MOST_FIRINGS_A_SECOND) {
+      cannotPlay(`its faults set each other off over ${MOST_FIRINGS_A_SECOND} times a second`);
+    }
+  });
+  panel.clock.advanceTo(1e6);
+}
+
+export function compileProgram(profile: Profile, scenario?: Scenario): Program {
+  if (scenario) refuseMainLinkChanges(scenario);
+  checkRoom("faults", scenario?.faults?.length ?? 0, LIMITS.faults);
+  if (scenario) refuseRunawayFaults(profile, scenario);
+  const model = modelOf(scenario ? applyChanges(profile, scenario) : profile);
+  const { behavior, capabilities, edid, ratesMbps } = model;
+  const slots = new Slots(model.map);
+  const registers = slots.tables();
+  const actions = new ActionList(model, slots);
+  const refusals: number[] = [];
+  const faults = (scenario?.faults ?? []).map((fault, index) =>
+    compileFault(planFault(fault, index, scenario?.seed), model, actions, refusals),
+  );
+  const knownPatterns = [0, ...capabilities.patterns];
+
+  return {
+    settings: {
+      resetSlots: registers.reset.length,
+      runCount: registers.runs.length,
+      edidBytes: edid.length,
+      edidKeepsPlace: Number(model.isLvds),
+      faultCount: faults.length,
+      rateCount: ratesMbps.length,
+      laneCounts: bitSet(LANE_COUNTS.filter((lanes) => lanes <= capabilities.maxLanes)),
+      replyDelayUs: replyDelayUs("replyDelayUs", behavior.replyDelayUs),
+      hpdDelayUs: wholeUs("hpdDelayUs", behavior.hpdDelayUs),
+      wakeUs: wholeUs("wakeUs", behavior.wakeUs),
+      minOffUs: wholeUs("minOffUs", behavior.minOffUs),
+      firstHook: actions.addSelfRefreshHook(),
+      secondHook: actions.addTestResponseHook(),
+    },
+    ...registers,
+    ...compileChannel(model, actions.channelChanges),
+    rateTableMbps: tabulate(BITS.LINK_RATE_SET.INDEX, (index) => capabilities.rateTableMbps[index] ?? 0),
+    ratesMbps,
+    patterns: tabulate(BITS.TRAINING_PATTERN_SET.PATTERN, (code) =>
+      knownPatterns.includes(patternOf(code)) ? patternOf(code) : OTHER_PATTERN,
+    ),
+    edid,
+    faults,
+    actions: actions.actions,
+    refusals,
+  };
+}

@@ -1,0 +1,71 @@
+import { toHex } from "../../../emulator/hex.ts";
+import type { PanelSink } from "../../../emulator/sink/panel-sink.ts";
+import type { Sink } from "../../../emulator/sink/port.ts";
+import type { Sleeps } from "../../../emulator/sink/sleeps.ts";
+import { awaitThrough } from "../in-process/real-time.ts";
+import type { Session } from "./conversation.ts";
+import type { LineCommand } from "./parse.ts";
+
+/** A panel, or the emulated board that stands in for one. */
+export type Served = Omit<Sink, "hpd" | "close"> & Pick<PanelSink, "waiting" | "switchingVdd" | "hpdReader">;
+
+function* timed(sink: Served, command: Extract<LineCommand, { name: "wait" | "vdd" }>): Sleeps<string> {
+  if (command.name === "vdd") {
+    yield* sink.switchingVdd(command.on, command.rampUs);
+    return "";
+  }
+  const elapsedUs = yield* sink.waiting(command.us, command.endsOnHpd);
+  return command.endsOnHpd ? String(elapsedUs) : "";
+}
+
+/** One connection's view of a panel. `closed` ends a wait on the real clock. */
+export function sinkSession(sink: Served, closed: AbortSignal): Session {
+  const readHpd = sink.hpdReader();
+  return (command) => {
+    switch (command.name) {
+      case "aux": {
+        const reply = sink.aux(command.request);
+        return reply ? toHex(reply) : "none";
+      }
+      case "wait":
+      case "vdd":
+        return awaitThrough(timed(sink, command), closed);
+      case "time":
+        return String(sink.time());
+      case "hpd": {
+        const { high, interrupts, replugs } = readHpd();
+        return `${Number(high)} ${interrupts} ${replugs}`;
+      }
+      case "ddc": {
+        const read = sink.ddc(command.address, command.write, command.count);
+        return read ? toHex(read) : "nack";
+      }
+      case "state":
+        return JSON.stringify(sink.state());
+      case "findings":
+        return JSON.stringify(sink.findings());
+      case "video":
+        sink.video(command.mode);
+        break;
+      case "link":
+        sink.link(command.statement);
+        break;
+      case "backlight":
+        sink.backlight(command.on);
+        break;
+      case "pwm":
+        sink.pwm(command.pwm);
+        break;
+      case "source":
+        sink.source(command.limits);
+        break;
+      case "psr":
+        sink.psr(command.action);
+        break;
+      case "pin":
+        sink.pin(command.pin, command.on);
+        break;
+    }
+    return "";
+  };
+}

@@ -1,0 +1,56 @@
+import { BITS, BRIGHTNESS_MODES, DPCD } from "../../../emulator/dpcd/registers.ts";
+import type { SourcePort } from "../../../emulator/sink/port.ts";
+import { type AuxLink, attempt } from "./aux-link.ts";
+import type { PanelInfo } from "./probe.ts";
+
+const PWM = { hz: 1000, percent: 80 };
+/** Between PWM and enable, either way: T15 and T16. */
+const PIN_GAP_US = 10_000;
+
+/** Uses the PWM pin where there is one, as some panels go dark when their brightness is set over AUX. */
+export class Backlight {
+  isOn = false;
+  private usesAuxEnable = false;
+
+  constructor(
+    private readonly port: SourcePort,
+    private readonly aux: AuxLink,
+  ) {}
+
+  turnOn(panel: PanelInfo): void {
+    this.isOn = true;
+    if (panel.hasPwmPin) {
+      this.port.pwm(PWM);
+      this.port.wait(PIN_GAP_US);
+    }
+    this.restore(panel);
+    this.port.backlight(true);
+  }
+
+  /** Writes the registers, which a replug resets. */
+  restore({ hasPwmPin, capabilities }: PanelInfo): void {
+    if (hasPwmPin || !this.isOn) return;
+    const { aux } = this;
+    const { twoBytes, minBits, maxBits, auxEnable } = capabilities.backlight;
+    const registerBits = twoBytes ? 16 : 8;
+    const bits = Math.max(Math.min(maxBits || registerBits, registerBits), minBits);
+    const level = Math.ceil(((2 ** Math.min(bits, registerBits) - 1) * PWM.percent) / 100);
+    // Enable over AUX is a capability of its own. Without it, the pin enables.
+    this.usesAuxEnable = auxEnable;
+    attempt(() => {
+      if (maxBits > 0) aux.write(DPCD.EDP_PWMGEN_BIT_COUNT, [bits]);
+      aux.write(DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB, twoBytes ? [level >> 8, level & 0xff] : [level]);
+      aux.write(DPCD.EDP_BACKLIGHT_MODE_SET, [BRIGHTNESS_MODES.indexOf("aux")]);
+      if (auxEnable) aux.write(DPCD.EDP_DISPLAY_CONTROL, [BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE]);
+    });
+  }
+
+  turnOff(): void {
+    if (!this.isOn) return;
+    this.isOn = false;
+    if (this.usesAuxEnable) attempt(() => this.aux.write(DPCD.EDP_DISPLAY_CONTROL, [0]));
+    this.port.backlight(false);
+    this.port.wait(PIN_GAP_US);
+    this.port.pwm(null);
+  }
+}

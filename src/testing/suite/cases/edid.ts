@@ -1,0 +1,96 @@
+import { I2C_ADDRESS } from "../../../../emulator/aux-channel.ts";
+import { DPCD } from "../../../../emulator/dpcd/registers.ts";
+import type { Trigger } from "../../../../emulator/scenario/schema.ts";
+import { did, edidBlock, READ_EDID, read, readsEveryEdidBlock } from "./conditions.ts";
+import { ONCE_A_ROUND } from "./parts.ts";
+import { lengthenedEdid } from "./stand-in-edid.ts";
+import type { CaseGroup } from "./suite-case.ts";
+
+const DATA_READ: Trigger = { request: "i2c-read", address: I2C_ADDRESS.EDID, minLength: 1 };
+/** In the low byte of the first mode's width. */
+const WRONG_WIDTH = { corruptEdid: { offset: 56, xor: 0x10 } };
+
+export const EDID_CASES: CaseGroup = {
+  title: "EDID",
+  cases: [
+    {
+      id: "edid-and-capabilities",
+      title: "Reads the capabilities and the EDID",
+      modelledOn: ["4.2.2.1", "4.2.2.2"],
+      scenario: {},
+      conditions: [READ_EDID, read(DPCD.MAX_LANE_COUNT, DPCD.EXTENDED_CAPS + DPCD.MAX_LANE_COUNT)],
+    },
+    {
+      id: "edid-nack-once",
+      title: "Reads the EDID again after one I2C NACK",
+      modelledOn: ["4.2.2.4"],
+      scenario: {
+        lawful: false,
+        faults: [{ name: "I2C NACK", when: { ...DATA_READ, ...ONCE_A_ROUND }, do: { reply: "i2c-nack" } }],
+      },
+    },
+    {
+      id: "edid-absent",
+      title: "Ends in order when every I2C request is NACKed",
+      modelledOn: ["4.2.2.4"],
+      scenario: { lawful: false, faults: [{ name: "no EEPROM", do: { reply: "i2c-nack" } }] },
+      expect: "orderly-end",
+    },
+    {
+      id: "edid-defer-reads",
+      title: "Sits out six I2C DEFERs of every read",
+      modelledOn: ["4.2.2.5"],
+      // Linux tries a one-byte I2C request seven times in all.
+      scenario: { faults: [{ name: "slow bus", when: { ...DATA_READ, streak: 6 }, do: { reply: "i2c-defer" } }] },
+    },
+    {
+      id: "edid-defer-writes",
+      title: "Sits out two I2C DEFERs of every write",
+      modelledOn: ["4.2.2.5"],
+      scenario: {
+        faults: [{ name: "slow bus", when: { request: "i2c-write", streak: 2 }, do: { reply: "i2c-defer" } }],
+      },
+    },
+    {
+      id: "edid-endless-defer",
+      title: "Ends in order when every I2C request is DEFERred",
+      modelledOn: ["4.2.2.5"],
+      scenario: { lawful: false, faults: [{ name: "stuck bus", do: { reply: "i2c-defer" } }] },
+      expect: "orderly-end",
+    },
+    {
+      id: "edid-short-reads",
+      title: "Carries on after I2C reads that return only five bytes",
+      scenario: { faults: [{ name: "short", when: { ...DATA_READ, minLength: 6 }, do: { shortTo: 5 } }] },
+    },
+    {
+      id: "edid-no-reply",
+      title: "Gets the EDID when one read in the middle has no reply",
+      scenario: {
+        faults: [{ name: "no reply", when: { ...DATA_READ, nth: 3, ...ONCE_A_ROUND }, do: { reply: "silence" } }],
+      },
+    },
+    {
+      id: "edid-corrupt-once",
+      title: "Does not trust an EDID whose first reading has a wrong byte",
+      modelledOn: ["4.2.2.6"],
+      scenario: { faults: [{ name: "bit error", when: ONCE_A_ROUND, do: WRONG_WIDTH }] },
+      expect: "orderly-end",
+    },
+    {
+      id: "edid-corrupt",
+      title: "Ends in order when the EDID's checksum is always wrong",
+      modelledOn: ["4.2.2.6"],
+      scenario: { lawful: false, faults: [{ name: "bad byte", do: WRONG_WIDTH }] },
+      expect: "orderly-end",
+    },
+    {
+      id: "edid-four-blocks",
+      title: "Reads four EDID blocks, by segment",
+      modelledOn: ["4.2.2.9"],
+      scenario: ({ panel }) => ({ edid: lengthenedEdid(panel.edid, 4) }),
+      conditions: [did("read an extension block", (seen, { edid }) => seen.hasReadEdidBlock(edidBlock(edid, 1)))],
+      checks: [readsEveryEdidBlock],
+    },
+  ],
+};

@@ -1,0 +1,112 @@
+import type { Effect } from "../../../../emulator/scenario/schema.ts";
+import { BEGAN_TRAINING, TRIED_SEVERAL_LANES } from "./conditions.ts";
+import { INTERRUPT, ONCE_A_ROUND, plainLink } from "./parts.ts";
+import type { CaseGroup, Changes, Stage } from "./suite-case.ts";
+
+const serving =
+  (name: string, effect: Effect, changes: Changes = {}) =>
+  ({ whileServing }: Stage): Changes => ({ ...changes, faults: [{ name, when: whileServing, do: effect }] });
+
+/** An embedded panel cannot be unplugged, and i915 ignores long pulses from one. */
+const UNPLUGGABLE = { lawful: false };
+const conditions = [BEGAN_TRAINING];
+
+export const HPD_CASES: CaseGroup = {
+  title: "HPD and link maintenance",
+  cases: [
+    {
+      id: "hpd-healthy-link",
+      title: "Reads the status after an interrupt, and leaves a healthy link alone",
+      modelledOn: ["4.2.1.4", "4.3.2.4"],
+      scenario: serving("interrupt", INTERRUPT),
+      conditions,
+    },
+    {
+      id: "hpd-shortest-interrupt",
+      title: "Takes a pulse of 0.5 ms as an interrupt",
+      modelledOn: ["4.2.1.4"],
+      scenario: serving("lock lost", { lose: "symbol-lock", hpdLowUs: 500 }),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-glitch",
+      title: "Keeps its picture through a glitch of 100 µs",
+      scenario: serving("glitch", { hpdLowUs: 100 }),
+      conditions,
+    },
+    {
+      id: "hpd-symbol-lock-lost",
+      title: "Retrains when lane 0 loses symbol lock",
+      modelledOn: ["4.3.2.1"],
+      scenario: serving("lock lost", { lose: "symbol-lock", lanes: [0], ...INTERRUPT }),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-clock-lost",
+      title: "Retrains when the lanes lose their clock",
+      modelledOn: ["4.3.2.2"],
+      scenario: serving("clock lost", { lose: "clock-recovery", ...INTERRUPT }),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-alignment-lost",
+      title: "Retrains when the lanes lose their alignment",
+      modelledOn: ["4.3.2.3"],
+      scenario: serving("alignment lost", { lose: "alignment", ...INTERRUPT }),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-second-lane-lost",
+      title: "Retrains when only lane 1 loses symbol lock",
+      modelledOn: ["4.3.2.1"],
+      scenario: serving(
+        "lock lost",
+        { lose: "symbol-lock", lanes: [1], ...INTERRUPT },
+        { capabilities: { maxLanes: 2 } },
+      ),
+      conditions: [TRIED_SEVERAL_LANES],
+      expect: "recovery",
+    },
+    {
+      id: "hpd-channel-worsens",
+      title: "Retrains at higher levels when the old ones cease to work",
+      scenario: serving("weaker signal", { channel: [{ clockRecovery: { swing: 2 } }], ...INTERRUPT }),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-fewer-lanes",
+      title: "Reduces the lane count when a lane dies under a running link",
+      modelledOn: ["4.3.2.5"],
+      scenario: serving(
+        "lane 1 dies",
+        { channel: [{ lanes: [1], clockRecovery: "never" }], ...INTERRUPT },
+        { capabilities: { ...plainLink(2700, 2), revision: 1.4 } },
+      ),
+      conditions: [TRIED_SEVERAL_LANES],
+      expect: "recovery",
+    },
+    {
+      id: "hpd-long-pulse",
+      title: "Takes a pulse of 5 ms as a replug, and reads the panel again",
+      modelledOn: ["4.2.1.3"],
+      scenario: serving("long pulse", { hpdLowUs: 5000 }, UNPLUGGABLE),
+      conditions,
+    },
+    {
+      id: "hpd-replug",
+      title: "Trains again after a replug that resets every register",
+      modelledOn: ["4.2.1.3", "4.3.1.2"],
+      scenario: serving("replug", { unplugUs: 20_000 }, UNPLUGGABLE),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-low-in-training",
+      title: "Waits while HPD is low in the middle of training, and starts again",
+      modelledOn: ["4.2.1.5"],
+      scenario: {
+        ...UNPLUGGABLE,
+        faults: [{ name: "unplug", when: { after: "equalization", ...ONCE_A_ROUND }, do: { unplugUs: 50_000 } }],
+      },
+    },
+  ],
+};

@@ -1,0 +1,53 @@
+// Linux's DisplayPort code through the whole chain: C client, Manchester on the emulated pins, firmware,
+// pseudo-terminal, serialport, model.
+import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { AUO_PANELS, panelEdid, scenarioOf } from "../../clients/driver-kit/panels.ts";
+import { runCli } from "../../support/cli.ts";
+import { lineClient } from "../../support/line-client.ts";
+import { buildI915, buildTegra } from "../../support/linux.ts";
+import { chainPaths, readEvents, startBoard, startBridge } from "./chain.ts";
+
+const ADJUSTMENTS = scenarioOf({
+  channel: [{ clockRecovery: { swing: 2 }, equalization: { swing: 2, preEmphasis: 1 } }],
+});
+
+const [XTN, HAN, ZAN] = AUO_PANELS;
+
+test.each([
+  [XTN.name, XTN, []],
+  [HAN.name, HAN, []],
+  [ZAN.name, ZAN, []],
+  [`${HAN.name}, with drive adjustments`, HAN, ["--scenario"]],
+])(
+  "i915 and Tegra train %s with 16 ms of serial latency, and meet no DEFER and no silence",
+  async (_, panel, flags) => {
+    const drivers = await Promise.all([buildI915(), buildTegra()]);
+    const paths = chainPaths();
+    const scenario = `${paths.trace}.scenario.json`;
+    writeFileSync(scenario, JSON.stringify(ADJUSTMENTS));
+    await startBoard(paths, "--serial-latency", "16");
+    const bridge = await startBridge(paths, "--panel", panel.name, ...flags.flatMap((flag) => [flag, scenario]));
+    const { ask } = lineClient(paths.socket);
+    const link = { rateMbps: panel.rateMbps, lanes: panel.lanes };
+
+    for (const driver of drivers) {
+      const { stdout } = await promisify(execFile)(driver, ["--power", "--print"], {
+        env: { EDP_SINK_SOCKET: paths.socket },
+      });
+      expect(JSON.parse(stdout)).toEqual({ dpcd: panel.dpcd.slice(0, 30), edid: panelEdid(panel.name), link });
+      for (const line of ["vdd off", "wait 510000"]) await ask(line);
+    }
+    await bridge.stop();
+
+    const events = readEvents(paths);
+    expect(events.filter(({ state }) => state === "trained")).toMatchObject([link, link]);
+    expect(events.filter(({ type, reply }) => type === "gap" || (type === "aux" && !reply?.startsWith("00")))).toEqual(
+      [],
+    );
+    expect(events.filter(({ finding }) => finding?.severity === "error")).toEqual([]);
+    if (flags.length > 0) expect(runCli(["decode", paths.trace]).stdout).toMatch(/swing 2, pre-emphasis 1/);
+  },
+);

@@ -1,0 +1,94 @@
+// The package as users get it, outside the checkout.
+import { execFile } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { root, tsx } from "./support/cli.ts";
+import { PAGES, snippets } from "./support/pages.ts";
+
+// Those of the `npm run` around this test would point npm back at the checkout.
+const isOwn = (name) => /^(npm_(package|lifecycle|config_local_prefix)|INIT_CWD|NODE_ENV)/.test(name);
+const env = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOwn(name))),
+  npm_config_prefer_offline: "true",
+};
+const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd, env })).stdout;
+const DEMO_ENDING = /Findings: +none\n$/;
+
+const folder = mkdtempSync(join(tmpdir(), "edp package "));
+const [clone, packed] = [join(folder, "clone"), join(folder, "packed")];
+let started: string;
+
+async function install(project, what) {
+  mkdirSync(project);
+  writeFileSync(join(project, "package.json"), '{"type": "module"}');
+  await run(project, "npm", "install", "--no-audit", "--no-fund", what);
+}
+
+beforeAll(async () => {
+  const files = (await run(root, "git", "ls-files", "-zco", "--exclude-standard")).split("\0");
+  for (const file of files.filter((each) => each && existsSync(join(root, each))))
+    cpSync(join(root, file), join(clone, file));
+  await run(clone, "git", "init", "-q");
+  await run(clone, "git", "add", ".");
+  await run(clone, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Copy");
+  started = await run(clone, "npm", "start");
+  await install(packed, join(clone, (await run(clone, "npm", "pack", "--silent")).trim()));
+});
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+test("`npm start` runs the demo in a fresh clone", () => {
+  expect(started).toMatch(DEMO_ENDING);
+});
+
+test("installed from a git URL, it runs the demo", async () => {
+  const project = join(folder, "from-git");
+  await install(project, `git+file://${clone}`);
+  expect(await run(project, "npx", "--no", "edp-sink", "demo")).toMatch(DEMO_ENDING);
+});
+
+test("packed, it exports only what is promised", async () => {
+  const names = await run(
+    packed,
+    process.execPath,
+    "-e",
+    'import("edp-sink").then((all) => console.log(...Object.keys(all)))',
+  );
+  expect(names).toBe("InputError createSink explore testSuite\n");
+});
+
+test("packed, it has the files that its commands read", async () => {
+  await run(packed, "npx", "--no", "edp-sink", "firmware", "-o", "board.uf2");
+  for (const file of ["board.uf2", "node_modules/edp-sink/schemas/scenario.schema.json"]) {
+    expect(existsSync(join(packed, file)), file).toBe(true);
+  }
+});
+
+test("the README's commands run", async () => {
+  const output = await run(packed, "bash", "-ec", snippets("README.md", "sh").join(""));
+  expect(output).toMatch(/\d+ passed, 0 failed.*200 runs with seed 1: 0 distinct failures.*Findings: +none/s);
+  expect(["results.html", "run.html"].filter((file) => !existsSync(join(packed, file)))).toEqual([]);
+});
+
+test("the manual's programs pass the strict type checker, and run", async () => {
+  const programs = PAGES.flatMap((page) => snippets(page, "ts")).filter(
+    (text) => /from "edp-sink"/.test(text) && !/from "(vitest|\.)/.test(text),
+  );
+  const files = programs.map((_, i) => `program-${i}.ts`);
+  for (const [i, file] of files.entries()) writeFileSync(join(packed, file), programs[i]);
+  expect(files.length).toBeGreaterThanOrEqual(4);
+  const flags = [
+    "--noEmit",
+    "--strict",
+    "--module",
+    "nodenext",
+    "--types",
+    "node",
+    "--typeRoots",
+    join(root, "node_modules/@types"),
+  ];
+  await run(packed, process.execPath, join(root, "node_modules/typescript/bin/tsc"), ...flags, ...files);
+  for (const file of files) await run(packed, process.execPath, ...tsx, file);
+});
