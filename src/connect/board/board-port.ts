@@ -6,6 +6,7 @@ import { pulseKind } from "../../../emulator/panel/hpd.ts";
 import { checkNumber } from "../../../emulator/sink/arguments.ts";
 import type { HpdStatus } from "../../../emulator/sink/port.ts";
 import { type Sleeps, sleepThrough } from "../../../emulator/sink/sleeps.ts";
+import { WALL_CLOCK } from "../in-process/real-time.ts";
 import type { Served } from "../line-protocol/sink-session.ts";
 import type { EmulatedBoard } from "./emulated-board.ts";
 import { encodeManchester } from "./manchester.ts";
@@ -54,11 +55,11 @@ export class BoardPort implements Served {
   }
 
   wait(us: number): void {
-    sleepThrough(this.waiting(us, false));
+    sleepThrough(this.waiting(us, false), WALL_CLOCK);
   }
 
   waitForHpd(us: number): number {
-    return sleepThrough(this.waiting(us, true));
+    return sleepThrough(this.waiting(us, true), WALL_CLOCK);
   }
 
   *waiting(us: number, endsOnHpd: boolean): Sleeps<number> {
@@ -84,7 +85,7 @@ export class BoardPort implements Served {
   }
 
   vdd(on: boolean, rampUs?: number): void {
-    sleepThrough(this.switchingVdd(on, rampUs));
+    sleepThrough(this.switchingVdd(on, rampUs), WALL_CLOCK);
   }
 
   /** The pin is high from the end of a rise to the start of a fall. */
