@@ -3,10 +3,7 @@ import { backlightPins } from "./datasheet/backlight-pins.ts";
 import { powerSequence } from "./datasheet/power-sequence.ts";
 import { unpoweredSignals } from "./datasheet/unpowered-signals.ts";
 import { videoMode } from "./datasheet/video-mode.ts";
-import { auxBacklight } from "./edp/aux-backlight.ts";
-import { edpConfiguration } from "./edp/configuration.ts";
-import { selfRefresh } from "./edp/self-refresh.ts";
-import { testAutomation } from "./edp/test-automation.ts";
+import { EDP_RULE_SETS } from "./edp/edp-rules.ts";
 import { auxRequests } from "./protocol/aux-requests.ts";
 import { corruptEdid } from "./protocol/corrupt-edid.ts";
 import { driveLevels } from "./protocol/drive-levels.ts";
@@ -33,10 +30,7 @@ export const RULE_SETS: readonly RuleSet[] = [
   fallback,
   mainLink,
   interrupts,
-  edpConfiguration,
-  auxBacklight,
-  selfRefresh,
-  testAutomation,
+  ...EDP_RULE_SETS,
 ];
 
 export const ALL_RULES: readonly Rule[] = RULE_SETS.flatMap((set) => Object.values(set.rules));
