@@ -15,8 +15,7 @@ import { trainingLoops } from "./protocol/training-loops.ts";
 import { trainingOrder } from "./protocol/training-order.ts";
 import type { Rule, RuleSet } from "./rule.ts";
 
-/** At most 31, as `WatchedRegisters` has one bit for each and one for the scene. */
-export const RULE_SETS: readonly RuleSet[] = [
+const SETS = [
   powerSequence,
   unpoweredSignals,
   backlightPins,
@@ -31,7 +30,14 @@ export const RULE_SETS: readonly RuleSet[] = [
   mainLink,
   interrupts,
   ...EDP_RULE_SETS,
-];
+] as const;
+
+type IdsOf<Set> = Set extends { rules: infer Rules extends RuleSet["rules"] } ? Rules[keyof Rules]["id"] : never;
+
+/** A set keeps its ids literal by `satisfies RuleSet`, where an annotation would widen this to `string`. */
+export type RuleId = IdsOf<(typeof SETS)[number]>;
+
+export const RULE_SETS: readonly RuleSet[] = SETS;
 
 export const ALL_RULES: readonly Rule[] = RULE_SETS.flatMap((set) => Object.values(set.rules));
 

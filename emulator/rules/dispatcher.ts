@@ -15,9 +15,8 @@ const WRITES = new WatchedRegisters(RULE_SETS.map((set) => set.writes));
 type Handler = (first?: unknown, second?: unknown) => void;
 type Verdicts = Pick<RuleContext, "report" | "measure">;
 
-/** Calls the handlers whose bits are set in `watchers`, lowest first. */
-function tell(handlers: readonly Handlers["read"][], watchers: number, transaction: Transaction): void {
-  for (let left = watchers; left !== 0; left &= left - 1) handlers[31 - Math.clz32(left & -left)]?.(transaction);
+function tell(handlers: readonly Handlers["read"][], watchers: readonly number[], transaction: Transaction): void {
+  for (let i = 0; i < watchers.length; i++) handlers[watchers[i] as number]?.(transaction);
 }
 
 /** Hands one unbroken stretch of a stream to the rules, each only what it watches. */
@@ -73,7 +72,7 @@ export class Dispatcher {
     const length = requestLength(request);
     const isCalm = this.hasModel && !this.scene.isFollowingRetries;
     const watched = this.scene.isAtRest ? READS_AT_REST : READS;
-    return isCalm && length <= MAX_DATA_BYTES && watched.watchers(requestAddress(request), length) === 0;
+    return isCalm && length <= MAX_DATA_BYTES && !watched.isWatched(requestAddress(request), length);
   }
 
   private dispatch(transaction: Transaction): void {

@@ -88,4 +88,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const backlightPins: RuleSet = { title: "Backlight pins", rules, watch };
+export const backlightPins = { title: "Backlight pins", rules, watch } satisfies RuleSet;

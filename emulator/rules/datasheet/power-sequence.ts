@@ -204,4 +204,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const powerSequence: RuleSet = { title: "Power sequence", rules, watch };
+export const powerSequence = { title: "Power sequence", rules, watch } satisfies RuleSet;

@@ -58,4 +58,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const unpoweredSignals: RuleSet = { title: "Signals without power", rules, watch };
+export const unpoweredSignals = { title: "Signals without power", rules, watch } satisfies RuleSet;

@@ -65,4 +65,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const videoMode: RuleSet = { title: "Video mode", rules, watch };
+export const videoMode = { title: "Video mode", rules, watch } satisfies RuleSet;

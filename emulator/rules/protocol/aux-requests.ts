@@ -253,4 +253,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const auxRequests: RuleSet = { title: "AUX requests", rules, watch };
+export const auxRequests = { title: "AUX requests", rules, watch } satisfies RuleSet;

@@ -22,4 +22,4 @@ function watch({ scene, report }: RuleContext): Handlers {
   };
 }
 
-export const corruptEdid: RuleSet = { title: "EDID", rules, watch };
+export const corruptEdid = { title: "EDID", rules, watch } satisfies RuleSet;

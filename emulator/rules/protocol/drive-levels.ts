@@ -151,4 +151,4 @@ function watch(stream: RuleContext): Handlers {
   };
 }
 
-export const driveLevels: RuleSet = { title: "Drive levels", rules, watch };
+export const driveLevels = { title: "Drive levels", rules, watch } satisfies RuleSet;

@@ -192,9 +192,9 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const interrupts: RuleSet = {
+export const interrupts = {
   title: "Hot plug detect",
   rules,
   reads: INTERRUPT_REGISTERS,
   watch,
-};
+} satisfies RuleSet;

@@ -172,9 +172,9 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const linkConfiguration: RuleSet = {
+export const linkConfiguration = {
   title: "Link configuration",
   rules,
   writes: [[DPCD.LANE_COUNT_SET, DPCD.TRAINING_PATTERN_SET]],
   watch,
-};
+} satisfies RuleSet;

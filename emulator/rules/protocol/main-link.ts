@@ -131,4 +131,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const mainLink: RuleSet = { title: "Main link", rules, watch };
+export const mainLink = { title: "Main link", rules, watch } satisfies RuleSet;

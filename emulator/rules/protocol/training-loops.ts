@@ -151,4 +151,4 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const trainingLoops: RuleSet = { title: "Bounds on training", rules, watch };
+export const trainingLoops = { title: "Bounds on training", rules, watch } satisfies RuleSet;

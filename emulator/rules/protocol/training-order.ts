@@ -169,10 +169,10 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const trainingOrder: RuleSet = {
+export const trainingOrder = {
   title: "Order of training",
   rules,
   reads: [[DPCD.LANE0_1_STATUS], [DPCD.LANE0_1_STATUS_ESI]],
   writes: [[DPCD.TRAINING_PATTERN_SET]],
   watch,
-};
+} satisfies RuleSet;
