@@ -37,7 +37,7 @@ function startError(program: string, { code, message }: NodeJS.ErrnoException): 
   return new InputError(`cannot start ${quoted(program)}: ${causes[code ?? ""] ?? message}`);
 }
 
-async function start([program = "", ...args]: readonly string[], socket: string): Promise<ChildProcess> {
+async function start([program = "", ...args]: readonly string[], socket?: string): Promise<ChildProcess> {
   if (program === "") throw new InputError("the source's command is empty");
   try {
     // In a session of its own, so that it can be ended with its children.
@@ -70,18 +70,25 @@ function settlesSoon(work: Promise<unknown>): Promise<boolean> {
   });
 }
 
-function endingOf({ exitCode, signalCode }: ChildProcess, complaint: string | undefined, output: string): Ending {
-  if (complaint !== undefined) return { kind: "hung", detail: complaint, output };
-  if (exitCode === 0 || exitCode === EXIT_GAVE_UP) return { kind: exitCode === 0 ? "succeeded" : "gave-up", output };
-  const detail = signalCode ? `was ended by ${signalCode}` : `exited with status ${exitCode}, not 0 or ${EXIT_GAVE_UP}`;
-  return { kind: "crashed", detail, output };
+export function endingOfStatus(status: number, output: string): Ending {
+  if (status === 0 || status === EXIT_GAVE_UP) return { kind: status === 0 ? "succeeded" : "gave-up", output };
+  return { kind: "crashed", detail: `exited with status ${status}, not 0 or ${EXIT_GAVE_UP}`, output };
 }
 
-/** `getSink` is first called once the command has started, so that a mistyped one overwrites no trace. */
+function endingOf({ exitCode, signalCode }: ChildProcess, complaint: string | undefined, output: string): Ending {
+  if (complaint !== undefined) return { kind: "hung", detail: complaint, output };
+  if (exitCode !== null) return endingOfStatus(exitCode, output);
+  return { kind: "crashed", detail: `was ended by ${signalCode}`, output };
+}
+
+/**
+ * `getSink` is first called once the command has started, so that a mistyped one overwrites no trace. Without it, the
+ * command gets no socket.
+ */
 export async function runCommand(
   command: readonly string[],
-  getSink: () => PanelSink,
   watchdog: Watchdog,
+  getSink?: () => PanelSink,
 ): Promise<Ending> {
   const base = Buffer.byteLength(tmpdir()) > MAX_TEMPORARY_PATH_BYTES ? "/tmp" : tmpdir();
   const folder = withFile(base, () => mkdtempSync(join(base, "edp-sink-")));
@@ -101,13 +108,15 @@ export async function runCommand(
   cleanUps.add(cleanUp);
 
   try {
-    server = await listen({ socket }, (closed) => {
-      const connection: Promise<unknown> = once(closed, "abort").then(() => connections.delete(connection));
-      connections.add(connection);
-      return sinkSession(getSink(), closed);
-    });
-    child = await start(command, socket);
-    getSink();
+    server =
+      getSink &&
+      (await listen({ socket }, (closed) => {
+        const connection: Promise<unknown> = once(closed, "abort").then(() => connections.delete(connection));
+        connections.add(connection);
+        return sinkSession(getSink(), closed);
+      }));
+    child = await start(command, server?.address);
+    getSink?.();
     const pid = child.pid as number;
     const output = outputTail(child);
     const closed = once(child, "close");

@@ -2,13 +2,22 @@
 import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { SuiteCase } from "../cases/suite-case.ts";
-import type { Source, Trial, TrialOptions, TrialResult } from "../verdict/trial.ts";
+import type { Source, Trial, TrialOptions } from "../verdict/trial.ts";
 import { missingDutyReason, runTrial } from "./run-trial.ts";
+import { type RunResult, skipped } from "./trial-record.ts";
 
-export type CaseResult = Pick<SuiteCase, "id" | "title" | "modelledOn"> & TrialResult;
+export type CaseResult = Pick<SuiteCase, "id" | "title" | "modelledOn"> & RunResult;
+
+/** Another way to run a trial than on a panel in this process. It gets one trial at a time. */
+export interface TrialRunner {
+  /** It must reject soon after `options.signal` fires. Any other rejection ends the whole run. */
+  run(trial: Trial, options: TrialOptions): Promise<RunResult>;
+  close(): Promise<void>;
+}
 
 export interface RunOptions extends Omit<TrialOptions, "traceFile"> {
   readonly jobs: number;
+  readonly runner?: TrialRunner;
   readonly traceFolder?: string;
   prepare(suiteCase: SuiteCase): Trial;
   onResult?(result: CaseResult, done: number): void;
@@ -25,7 +34,8 @@ export async function runSuite(
   cases: readonly SuiteCase[],
   options: RunOptions,
 ): Promise<CaseResult[]> {
-  const { jobs, traceFolder, prepare, onResult } = options;
+  const { runner, traceFolder, prepare, onResult } = options;
+  const jobs = runner ? 1 : options.jobs;
   const stop = new AbortController();
   const { signal } = stop;
   setMaxListeners(jobs, signal);
@@ -37,10 +47,17 @@ export async function runSuite(
   const queue = trials.toSorted((a, b) => isIdle(a) - isIdle(b)).values();
   let done = 0;
 
+  function runOne(trial: Trial, trialOptions: TrialOptions): RunResult | Promise<RunResult> {
+    if (!runner) return runTrial(source, trial, trialOptions);
+    signal.throwIfAborted();
+    const reason = missingDutyReason(trial, options.without ?? []);
+    return reason ? skipped(reason) : runner.run(trial, trialOptions);
+  }
+
   async function work(): Promise<void> {
     for (const { id, title, modelledOn, index, trial } of queue) {
       const traceFile = traceFolder === undefined ? undefined : traceFileOf(traceFolder, id);
-      const result = await runTrial(source, trial, { ...options, traceFile, signal });
+      const result = await runOne(trial, { ...options, traceFile, signal });
       // Events are only ever shown beside a finding.
       results[index] = { id, title, modelledOn, ...result, ...(result.findings.length === 0 && { events: [] }) };
       onResult?.(results[index], ++done);
