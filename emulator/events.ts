@@ -21,6 +21,13 @@ export interface VideoMode {
   vActive: number;
   vTotal: number;
   bitsPerColor: number;
+  /** For a compressed stream: its bits per pixel, in steps of 1/16, and the slices in each line. */
+  dscBpp?: number;
+  slices?: number;
+  /** For a variable refresh rate: the longest vertical total that the source uses. */
+  vTotalMax?: number;
+  /** For multi-segment operation: how many links carry the picture side by side. */
+  segments?: number;
 }
 
 /** What the source's transmitter really sends. What it leaves out is taken to match its DPCD writes. */
@@ -42,6 +49,10 @@ export interface SourceLimits {
   preEmphasis?: number;
   patterns?: number[];
   timeoutUs?: number;
+  /** The newest DPCD revision that it was written for: 1.1 to 1.4. */
+  revision?: number;
+  /** The narrowest link that it can drive. */
+  minLanes?: number;
 }
 
 export interface Pwm {
@@ -82,6 +93,8 @@ export interface StartEvent {
   /** With `extends` and the scenario's changes worked in. A kernel log has none. */
   panel?: Profile;
   scenario?: { name: string; lawful: boolean };
+  /** What boot firmware left in the registers. It lasts until VDD first goes off. */
+  bootRegisters?: Effect["registers"];
   /** VDD and HPD were already high; their events follow at once. */
   powered?: boolean;
   waived?: readonly string[];
@@ -118,7 +131,8 @@ type SourceEvent =
   | Timed<"backlight", { on: boolean }>
   | Timed<"pwm", { pwm: Pwm | null }>
   | Timed<"pin", { pin: PinName; on: boolean }>
-  | Timed<"psr", { action: SelfRefreshAction }>;
+  | Timed<"psr", { action: SelfRefreshAction }>
+  | Timed<"replay", { action: SelfRefreshAction }>;
 
 /** What the panel did. These follow the event that caused them. */
 type PanelEvent =

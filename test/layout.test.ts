@@ -40,7 +40,7 @@ const crossings = imports.flatMap(([from, to]) => {
 
 test("the search for circles finds one", () => {
   expect(circling(["ab", "bc", "cb", "cd"].map((edge) => [...edge]))).toEqual(["b -> c", "c -> b"]);
-  expect(imports).toContainEqual(["src/index.ts", "emulator/errors.ts"]);
+  expect(imports).toContainEqual(["src/index.ts", "emulator/core.ts"]);
 });
 
 test("no file is in an import circle, types included", () => {

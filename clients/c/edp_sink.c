@@ -410,12 +410,23 @@ int edp_sink_hpd(edp_sink *sink, struct edp_sink_hpd_state *hpd)
 	return 0;
 }
 
+#define VIDEO_FORMAT "video %u %u %u %u %u %u"
+#define VIDEO_FIGURES(mode) mode->clock_khz, mode->h_active, mode->h_total, mode->v_active, mode->v_total, mode->bits_per_color
+
 int edp_sink_video(edp_sink *sink, const struct edp_sink_mode *mode)
 {
 	if (!mode)
 		return edp_sink_command(sink, NULL, "video off");
-	return edp_sink_command(sink, NULL, "video %u %u %u %u %u %u", mode->clock_khz, mode->h_active, mode->h_total,
-				mode->v_active, mode->v_total, mode->bits_per_color);
+	return edp_sink_command(sink, NULL, VIDEO_FORMAT, VIDEO_FIGURES(mode));
+}
+
+int edp_sink_video_with(edp_sink *sink, const struct edp_sink_mode *mode, const char *format, ...)
+{
+	char timing[80] = "video off ";
+
+	if (mode)
+		snprintf(timing, sizeof timing, VIDEO_FORMAT " ", VIDEO_FIGURES(mode));
+	EXCHANGE_FORMATTED(NULL, timing);
 }
 
 int edp_sink_backlight(edp_sink *sink, bool on)
@@ -444,12 +455,27 @@ int edp_sink_pin(edp_sink *sink, enum edp_sink_pin_name pin, bool on)
 	return edp_sink_command(sink, NULL, "pin %s %s", names[pin], on_off(on));
 }
 
-int edp_sink_psr(edp_sink *sink, enum edp_sink_psr_step step)
+static int send_packet(edp_sink *sink, const char *command, enum edp_sink_psr_step step)
 {
 	static const char *const names[] = {"enter", "update", "exit"};
 	if ((size_t)step >= sizeof names / sizeof *names)
 		return fail(sink, EINVAL, "there is no such self-refresh step");
-	return edp_sink_command(sink, NULL, "psr %s", names[step]);
+	return edp_sink_command(sink, NULL, "%s %s", command, names[step]);
+}
+
+int edp_sink_psr(edp_sink *sink, enum edp_sink_psr_step step)
+{
+	return send_packet(sink, "psr", step);
+}
+
+int edp_sink_replay(edp_sink *sink, enum edp_sink_psr_step step)
+{
+	return send_packet(sink, "replay", step);
+}
+
+int edp_sink_inject(edp_sink *sink, const char *json)
+{
+	return edp_sink_command(sink, NULL, "inject %s", json);
 }
 
 int edp_sink_state(edp_sink *sink, const char **json)

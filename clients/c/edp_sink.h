@@ -80,6 +80,8 @@ struct edp_sink_mode {
 };
 /* What the source sends on the main link. NULL stops the video. */
 int edp_sink_video(edp_sink *sink, const struct edp_sink_mode *mode);
+/* The same for a stream with more to say, such as "dsc=8 slices=4 vtotal-max=2400 segments=2". */
+int edp_sink_video_with(edp_sink *sink, const struct edp_sink_mode *mode, const char *format, ...) EDP_SINK_PRINTF(3, 4);
 
 int edp_sink_backlight(edp_sink *sink, bool on);
 /* A frequency of 0 stops the PWM signal. */
@@ -90,11 +92,17 @@ int edp_sink_pin(edp_sink *sink, enum edp_sink_pin_name pin, bool on);
 
 enum edp_sink_psr_step { EDP_SINK_PSR_ENTER, EDP_SINK_PSR_UPDATE, EDP_SINK_PSR_EXIT };
 int edp_sink_psr(edp_sink *sink, enum edp_sink_psr_step step);
+/* Panel Replay, which takes the same steps. */
+int edp_sink_replay(edp_sink *sink, enum edp_sink_psr_step step);
 
 /* What the transmitter really sends, such as "rate=2700 lanes=2 pattern=1 swing=0,1 pre-emphasis=0 seed=default". */
 int edp_sink_link(edp_sink *sink, const char *format, ...) EDP_SINK_PRINTF(2, 3);
-/* The source's limits, such as "lanes=2 rates=1620,2700 swing=2 pre-emphasis=2 patterns=1,2,3 timeout=400". */
+/* The source's limits, such as "lanes=2 rates=1620,2700 swing=2 pre-emphasis=2 patterns=1,2,3 timeout=400",
+ * or "revision=1.1 min-lanes=2". */
 int edp_sink_source(edp_sink *sink, const char *format, ...) EDP_SINK_PRINTF(2, 3);
+
+/* Applies a scenario's effect now, such as "{\"lose\":\"symbol-lock\",\"hpdLowUs\":750}". */
+int edp_sink_inject(edp_sink *sink, const char *json);
 
 /* The text that these three give belongs to the connection, and lasts until its next call. */
 int edp_sink_state(edp_sink *sink, const char **json);

@@ -18,9 +18,9 @@ import {
 import { applyChanges, spanBytes } from "../profile/compose.ts";
 import { modelOf, type PanelModel } from "../profile/model.ts";
 import type { Profile } from "../profile/schema.ts";
-import { changesPanel, changesReply } from "../scenario/fault-plan.ts";
-import { type FaultFunction, FaultPlayer, type Firing } from "../scenario/fault-player.ts";
-import type { Fault, Scenario } from "../scenario/schema.ts";
+import { changesPanel, changesReply, splitEffect } from "../scenario/fault-plan.ts";
+import { FaultPlayer, type Firing, type PlayableScenario } from "../scenario/fault-player.ts";
+import type { Effect } from "../scenario/schema.ts";
 import { Backlight } from "./backlight.ts";
 import { Display } from "./display.ts";
 import { EdidEeprom } from "./edid-eeprom.ts";
@@ -31,13 +31,13 @@ import { Responder } from "./responder.ts";
 import { SelfRefresh } from "./self-refresh.ts";
 import { TestAutomation } from "./test-automation.ts";
 
-/** In the library, a plain function can stand among a scenario's faults. */
-export type PlayableScenario = Omit<Scenario, "faults"> & { faults?: (Fault | FaultFunction)[] };
+export type { PlayableScenario };
 
 export interface PanelOptions extends Partial<Pick<StartEvent, "clock" | "evidence" | "powered" | "waived">> {
   scenario?: PlayableScenario;
 }
 
+const INJECTED = "injected";
 const NO_FIRINGS: readonly Firing[] = [];
 
 /**
@@ -58,7 +58,7 @@ export class Panel {
 
   private readonly eeprom: EdidEeprom;
   private readonly responder: Responder;
-  private readonly faults: FaultPlayer | undefined;
+  private faults: FaultPlayer | undefined;
   private readonly emit: EventListener;
   private readonly hasWireTime: boolean;
   private limits: SourceLimits = {};
@@ -76,12 +76,7 @@ export class Panel {
     this.responder = new Responder(this.registers, this.eeprom);
     this.emit = listener;
     if (scenario?.faults?.length) {
-      const faults = new FaultPlayer(scenario.faults, scenario.seed, {
-        clock,
-        phase: () => this.link.state,
-        edidIndex: (offset, length) => this.responder.edidIndex(offset, length),
-        play: (firing) => this.play(firing),
-      });
+      const faults = this.faultPlayer(scenario);
       this.faults = faults;
       this.emit = (event) => {
         listener(event);
@@ -105,9 +100,11 @@ export class Panel {
       evidence,
       panel: model.profile,
       scenario: scenario && { name: scenario.name, lawful: scenario.lawful ?? true },
+      bootRegisters: scenario?.bootRegisters,
       powered,
       waived,
     });
+    if (scenario?.bootRegisters) this.poke(spanBytes(scenario.bootRegisters));
     if (powered) {
       this.emit({ type: "vdd", timeUs: 0, on: true });
       this.power.turnOn(0, true);
@@ -227,6 +224,34 @@ export class Panel {
     this.settle();
   }
 
+  sendReplay(action: SelfRefreshAction): void {
+    this.emit({ type: "replay", timeUs: this.clock.nowUs, action });
+    this.settle();
+  }
+
+  /** What changes a reply waits for the next request that it fits. Returns false if there was nothing to do. */
+  inject(effect: Effect): boolean {
+    const [ofPanel, ofReply] = splitEffect(effect);
+    this.faults ??= this.faultPlayer({});
+    if (changesReply(ofReply)) this.faults.addOnce(INJECTED, ofReply);
+    return this.play({ name: INJECTED, effect: ofPanel }) || changesReply(ofReply);
+  }
+
+  /** Sets registers from the panel's side. It acts on those that a source could have written as if one had. */
+  poke(bytes: ReadonlyMap<number, number>): void {
+    for (const [address, byte] of bytes) this.registers.set(address, byte);
+    if (this.power.isRunning) for (const address of bytes.keys()) this.followWrite(address, 1);
+  }
+
+  private faultPlayer(scenario: Partial<PlayableScenario>): FaultPlayer {
+    return new FaultPlayer(scenario, {
+      clock: this.clock,
+      phase: () => this.link.state,
+      edidIndex: (offset, length) => this.responder.edidIndex(offset, length),
+      play: (firing) => this.play(firing),
+    });
+  }
+
   private followWrite(address: number, count: number): void {
     if (count === 0) return;
     const setsLink = touches(address, count, DPCD.LINK_BW_SET, DPCD.TRAINING_LANE3_SET);
@@ -259,7 +284,7 @@ export class Panel {
   }
 
   /** Carries out a fault's changes to the panel. Its event follows them, and only if any took hold. */
-  private play({ name, effect }: Firing): boolean {
+  private play({ name, effect }: Pick<Firing, "name" | "effect">): boolean {
     const { power, link, hpd, test } = this;
     const { isRunning } = power;
     const done: boolean[] = [];
@@ -279,6 +304,7 @@ export class Panel {
     apply(effect.hpdLowUs, isRunning && !done.includes(false), (us) => hpd.pulseLow(us));
     apply(effect.hpdHighUs, power.state === "starting", (us) => hpd.pulseHigh(us));
     apply(effect.unplugUs, isRunning, (us) => power.unplug(us));
+    apply(effect.set, true, (values) => this.faults?.remember(values));
     if (!done.includes(true)) return false;
     this.emit({ type: "fault", timeUs: this.clock.nowUs, name, effect });
     this.settle();

@@ -68,7 +68,8 @@ export class Responder {
       for (const [i, byte] of data.entries()) {
         const at = kind === "native-read" ? address + i : address;
         const flipped = i === edidIndexes[n] ? (effect.corruptEdid?.xor ?? 0xff) : 0;
-        if (at >= firstAddress && at <= lastAddress) data[i] = (effect.fill ?? byte) ^ (effect.xor ?? 0) ^ flipped;
+        if (at >= firstAddress && at <= lastAddress)
+          data[i] = ((effect.fill ?? byte) & ~(effect.clear ?? 0)) ^ (effect.xor ?? 0) ^ flipped;
       }
       if (effect.dropI2c) this.i2c.isDropped = true;
     }

@@ -4,7 +4,7 @@ import { RATE_CODE_MBPS, RATE_TABLE_UNIT_MBPS, STANDARD_RATES_MBPS } from "../dp
 import { resetReader } from "../dpcd/register-map.ts";
 import { BITS, DPCD, EDP_REVISION_1_4, REGISTERS, resolveAddress } from "../dpcd/registers.ts";
 import { parseHex, toHex } from "../hex.ts";
-import type { CapabilityChanges, DpcdSpan, Profile } from "./schema.ts";
+import type { CapabilityChanges, Datasheet, DpcdSpan, Profile } from "./schema.ts";
 
 type Changes = Pick<Profile, "edid" | "edidOrigin" | "capabilities" | "dpcd" | "channel" | "behavior">;
 
@@ -95,13 +95,26 @@ export function applyChanges(base: Profile, changes: Changes): Profile {
   };
 }
 
+/** Lays fields over fields at every depth. */
+function merged<Value>(base: Value, changes: unknown): Value {
+  if (typeof base !== "object" || typeof changes !== "object") return (changes ?? base) as Value;
+  const fields = Object.entries(changes ?? {}).map(([key, value]) => [key, merged(base?.[key as keyof Value], value)]);
+  return { ...base, ...Object.fromEntries(fields) };
+}
+
+function datasheetOf({ datasheet, datasheetChanges }: Profile, extended?: Profile): Datasheet | undefined {
+  const base = datasheet ?? extended?.datasheet;
+  if (!datasheetChanges) return base;
+  const changed = merged(base ?? {}, datasheetChanges);
+  // A step that the datasheet lacked is called by its field.
+  const steps = Object.entries(changed.sequence ?? {}).map(([key, step]) => [key, merged({ name: key }, step)]);
+  return { ...changed, sequence: Object.fromEntries(steps) };
+}
+
 /** A profile that stands alone, without `extends` or `capabilities`. */
 export function flattenProfile(profile: Profile, extended?: Profile): Profile {
   const { version, name, aliases, description } = profile;
   const own = { version, name, aliases, description };
   const kind = profile.interface ?? extended?.interface;
-  return applyChanges(
-    { ...extended, ...own, interface: kind, datasheet: profile.datasheet ?? extended?.datasheet },
-    profile,
-  );
+  return applyChanges({ ...extended, ...own, interface: kind, datasheet: datasheetOf(profile, extended) }, profile);
 }

@@ -72,11 +72,19 @@ export const profileSchema = z
     channel: channel.optional(),
     behavior: behavior.optional(),
     datasheet: datasheet.optional().describe("The limits that a source is judged by. Replaces the extended panel's."),
+    datasheetChanges: datasheet
+      .extend({
+        pwm: datasheet.shape.pwm.unwrap().partial().optional(),
+        sequence: z.partialRecord(sequence.keyof(), step.partial()).optional(),
+      })
+      .optional()
+      .describe("Figures to change in the extended panel's datasheet, with the fields of `datasheet`. The rest stay."),
   })
   .superRefine((profile, context) => {
     if (profile.extends !== undefined) return;
     const missing = (field: string, message: string): void =>
       context.addIssue({ code: "custom", path: [field], message });
+    if (profile.datasheetChanges) missing("datasheetChanges", "expected `extends` beside it; or else use `datasheet`");
     if (profile.edid === undefined) missing("edid", "expected the EDID in hex, or `extends` with a built-in panel");
     if (!profile.dpcd && !profile.capabilities) missing("dpcd", "expected `dpcd`, `capabilities` or `extends`");
   })

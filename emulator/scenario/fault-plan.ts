@@ -6,7 +6,17 @@ import type { Effect, Fault, Trigger } from "./schema.ts";
 import type { Moment } from "./vocabulary.ts";
 
 /** The effects that change the reply to one request. The others change the panel. */
-const REPLY_EFFECTS = ["reply", "rawReply", "delayUs", "shortTo", "fill", "xor", "corruptEdid", "dropI2c"] as const;
+const REPLY_EFFECTS = [
+  "reply",
+  "rawReply",
+  "delayUs",
+  "shortTo",
+  "fill",
+  "clear",
+  "xor",
+  "corruptEdid",
+  "dropI2c",
+] as const;
 const REQUEST_CONDITIONS = ["request", "address", "minLength", "maxLength", "forUs"] as const;
 
 export interface FaultPlan {
@@ -20,6 +30,10 @@ export interface FaultPlan {
   readonly kinds: readonly RequestKind[];
   readonly firstAddress: number;
   readonly lastAddress: number;
+  /** The byte written to `firstAddress` must equal `value` in the bits of `mask`, which is 0 where any request will do. */
+  readonly value: number;
+  readonly mask: number;
+  readonly state: readonly (readonly [name: string, value: number])[];
   readonly minLength: number;
   readonly maxLength: number;
   readonly nth: number;
@@ -40,6 +54,18 @@ export function changesPanel(effect: Effect): boolean {
   return Object.keys(effect).some((key) => !(REPLY_EFFECTS as readonly string[]).includes(key));
 }
 
+/** An effect in two: what it does to the panel, and what to a reply. */
+export function splitEffect(effect: Effect): [panel: Effect, reply: Effect] {
+  const part = (ofReply: boolean): Effect =>
+    Object.fromEntries(Object.entries(effect).filter(([key, value]) => changesReply({ [key]: value }) === ofReply));
+  return [part(false), part(true)];
+}
+
+/** Whether it does nothing but keep the scenario's own state, which no source can notice. */
+export function onlyRemembers(effect: Effect): boolean {
+  return Object.keys(effect).every((key) => key === "set");
+}
+
 /** xorshift32, whose state is never 0. */
 export function nextRandom(state: number): number {
   let x = state ^ (state << 13);
@@ -58,9 +84,13 @@ function firstState(seed: number, index: number): number {
 function kindsOf(when: Trigger, effect: Effect): RequestKind[] {
   const isI2cOnly = effect.corruptEdid || effect.dropI2c || effect.reply?.startsWith("i2c");
   const names = [when.request ?? (isI2cOnly ? "i2c" : when.address === undefined ? "any" : "native")].flat();
-  const changesData = effect.fill !== undefined || effect.xor !== undefined || effect.corruptEdid;
+  const changesData =
+    effect.fill !== undefined || effect.xor !== undefined || effect.clear !== undefined || effect.corruptEdid;
   return REQUEST_KINDS.filter(
-    (kind) => names.some((name) => name === "any" || kind.startsWith(name)) && (!changesData || kind.endsWith("read")),
+    (kind) =>
+      names.some((name) => name === "any" || kind.startsWith(name)) &&
+      (!changesData || kind.endsWith("read")) &&
+      (when.value === undefined || kind === "native-write"),
   );
 }
 
@@ -80,6 +110,9 @@ export function planFault(fault: Fault, index: number, seed = 1): FaultPlan {
     kinds: kindsOf(when, effect),
     firstAddress: firstAddress ?? 0,
     lastAddress: lastAddress ?? DPCD_SIZE - 1,
+    value: when.value ?? 0,
+    mask: when.value === undefined ? 0 : (when.mask ?? 0xff),
+    state: Object.entries(when.state ?? {}),
     minLength: when.minLength ?? 0,
     maxLength: when.maxLength ?? MAX_DATA_BYTES,
     nth: when.nth ?? 1,

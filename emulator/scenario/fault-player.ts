@@ -4,7 +4,7 @@ import type { Alarm, Clock } from "../clock.ts";
 import { touches } from "../dpcd/registers.ts";
 import type { LinkState, SinkEvent } from "../events.ts";
 import { type FaultPlan, nextRandom, planFault } from "./fault-plan.ts";
-import type { Effect, Fault } from "./schema.ts";
+import type { Effect, Fault, Scenario } from "./schema.ts";
 import type { Moment } from "./vocabulary.ts";
 
 /** A well-formed request that the panel is about to answer. */
@@ -20,6 +20,9 @@ export interface FaultRequest {
 
 /** Sees each request, and returns an effect or nothing. */
 export type FaultFunction = (request: FaultRequest) => Effect | undefined;
+
+/** In the library, a plain function can stand among a scenario's faults. */
+export type PlayableScenario = Omit<Scenario, "faults"> & { faults?: (Fault | FaultFunction)[] };
 
 export type Firing = Pick<FaultPlan, "name" | "effect" | "firstAddress" | "lastAddress">;
 
@@ -40,28 +43,53 @@ interface Progress {
   firings: number;
   inARow: number;
   random: number;
+  isAdded: boolean;
+}
+
+function progressOf(plan: FaultPlan): Progress {
+  const counts = { matches: 0, firings: 0, inARow: 0 };
+  return { plan, armedUs: undefined, alarm: undefined, ...counts, random: plan.seed, isAdded: false };
+}
+
+function hasValue({ firstAddress, value, mask }: FaultPlan, request: Uint8Array): boolean {
+  if (mask === 0) return true;
+  const index = firstAddress - requestAddress(request);
+  return index >= 0 && (((request[HEADER_BYTES + index] ?? ~value) ^ value) & mask) === 0;
 }
 
 /** Bounds faults that set each other off, such as a lost lock upon every lock, within one instant. */
 const MAX_TIMED_FIRINGS_AT_ONCE = 1000;
 
 export class FaultPlayer {
-  private readonly faults: (Progress | FaultFunction)[];
+  private faults: (Progress | FaultFunction)[];
+  private readonly state: Map<string, number>;
   private powerState = "off";
   private hasVideo = false;
   private selfRefreshState = "inactive";
   private instant = { timeUs: -1, firings: 0 };
 
   constructor(
-    faults: readonly (Fault | FaultFunction)[],
-    seed: number | undefined,
+    { faults = [], seed, state = {} }: Pick<PlayableScenario, "faults" | "seed" | "state">,
     private readonly host: FaultHost,
   ) {
-    this.faults = faults.map((fault, index) => {
-      if (typeof fault === "function") return fault;
-      const plan = planFault(fault, index, seed);
-      return { plan, armedUs: undefined, alarm: undefined, matches: 0, firings: 0, inARow: 0, random: plan.seed };
-    });
+    this.faults = faults.map((fault, i) =>
+      typeof fault === "function" ? fault : progressOf(planFault(fault, i, seed)),
+    );
+    this.state = new Map(Object.entries(state));
+  }
+
+  /** Adds a fault that fires on the next request that it fits, after any that were added before it. */
+  addOnce(name: string, effect: Effect): void {
+    const unspent = this.faults.filter((fault) => typeof fault === "function" || !fault.isAdded || fault.firings === 0);
+    const added = progressOf(planFault({ name, when: { times: 1 }, do: effect }, 0));
+    this.faults = [...unspent, { ...added, armedUs: this.host.clock.nowUs, isAdded: true }];
+  }
+
+  /** Returns whether anything changed. */
+  remember(values: Record<string, number>): boolean {
+    const changed = Object.entries(values).filter(([name, value]) => (this.state.get(name) ?? 0) !== value);
+    for (const [name, value] of changed) this.state.set(name, value);
+    return changed.length > 0;
   }
 
   /** Finds the moments that arm faults in the panel's own events. */
@@ -103,7 +131,11 @@ export class FaultPlayer {
           firstAddress: address,
           lastAddress: address + length,
         };
-      } else if (this.matches(fault, kind, address, length, limit) && this.isDue(fault)) {
+      } else if (
+        this.matches(fault, kind, address, length, limit) &&
+        hasValue(fault.plan, request) &&
+        this.isDue(fault)
+      ) {
         fault.firings++;
         firing = fault.plan;
       }
@@ -131,13 +163,16 @@ export class FaultPlayer {
       length >= plan.minLength &&
       length <= plan.maxLength &&
       touches(address, kind.startsWith("native") ? length : 1, plan.firstAddress, plan.lastAddress) &&
-      this.isInPhase(plan) &&
+      this.isInState(plan) &&
       (!corruptEdid || this.host.edidIndex(corruptEdid.offset, Math.min(length, limit)) >= 0)
     );
   }
 
-  private isInPhase(plan: FaultPlan): boolean {
-    return plan.phase === undefined || plan.phase === this.host.phase();
+  private isInState(plan: FaultPlan): boolean {
+    return (
+      (plan.phase === undefined || plan.phase === this.host.phase()) &&
+      plan.state.every(([name, value]) => (this.state.get(name) ?? 0) === value)
+    );
   }
 
   /** Counts one match, and says whether the fault fires on it. */
@@ -169,7 +204,7 @@ export class FaultPlayer {
     const { nowUs } = this.host.clock;
     if (this.instant.timeUs !== nowUs) this.instant = { timeUs: nowUs, firings: 0 };
     if (++this.instant.firings > MAX_TIMED_FIRINGS_AT_ONCE) return;
-    if (this.isInPhase(fault.plan) && this.isDue(fault) && this.host.play(fault.plan)) fault.firings++;
+    if (this.isInState(fault.plan) && this.isDue(fault) && this.host.play(fault.plan)) fault.firings++;
   }
 
   private endPowerCycle(): void {
@@ -180,6 +215,7 @@ export class FaultPlayer {
       this.host.clock.cancel(fault.alarm);
       fault.armedUs = undefined;
     }
+    this.reach("power-off");
   }
 
   private restartCounts(fault: Progress): void {

@@ -1,8 +1,11 @@
 // What real sinks have done to real drivers. The behaviour comes from each public report; the registers, counts and
 // times that a report leaves out are our own choice.
+import { DPCD_SIZE } from "../aux-channel.ts";
+import { LANE } from "../dpcd/link-fields.ts";
+import { DPCD } from "../dpcd/registers.ts";
 import { looseName } from "../names.ts";
 import type { DpcdSpan } from "../profile/schema.ts";
-import type { Scenario } from "./schema.ts";
+import type { Fault, Scenario, Trigger } from "./schema.ts";
 
 export interface Quirk {
   scenario: Scenario;
@@ -23,6 +26,12 @@ const quirk = (name: string, { cure, report, ...body }: Body): Quirk => ({
 export const STARTS_ASLEEP: DpcdSpan[] = [{ address: "SET_POWER", bytes: "02" }];
 const BIT_COUNTS: DpcdSpan = { address: "EDP_PWMGEN_BIT_COUNT", bytes: "0a 04 10" };
 const NEVER = { clockRecovery: "never" } as const;
+const READS_RATE_TABLE = { request: "native-read", address: "SUPPORTED_LINK_RATES" } as const;
+const ALL_BUT_SET_POWER: Trigger[] = [
+  { address: 0, lastAddress: DPCD.SET_POWER - 1 },
+  { address: DPCD.SET_POWER + 1, lastAddress: DPCD_SIZE - 1 },
+  { request: "i2c" },
+];
 const WAKE_REPORT = { cure: "wait 1 ms", report: "Ubuntu kernel commit 8633d96d3ca1" };
 
 export const QUIRKS: readonly Quirk[] = [
@@ -143,6 +152,74 @@ export const QUIRKS: readonly Quirk[] = [
     report: "Qonfused/ASUS-ZenBook-Duo-14-UX481-Hackintosh issue 4",
     capabilities: { alternateScrambler: true },
     dpcd: [{ address: "EDP_CONFIGURATION_SET", bytes: "01" }],
+  }),
+  quirk("needs-second-wake", {
+    description: "After waking, answers nothing but SET_POWER until the source has written D3 and then D0",
+    cure: "write D3, then D0",
+    report: "Linux commit 2944dbedc7e1",
+    dpcd: STARTS_ASLEEP,
+    state: { stuck: 0, cycled: 0 },
+    faults: [
+      { name: "woken", when: { after: "wake", state: { cycled: 0 } }, do: { set: { stuck: 1 } } },
+      { name: "woken again", when: { after: "wake", state: { cycled: 1 } }, do: { set: { stuck: 0, cycled: 0 } } },
+      { name: "put back to sleep", when: { after: "sleep", state: { stuck: 1 } }, do: { set: { cycled: 1 } } },
+      { name: "switched off", when: { after: "power-off" }, do: { set: { stuck: 0, cycled: 0 } } },
+      ...ALL_BUT_SET_POWER.map(
+        (when): Fault => ({ name: "stuck", when: { ...when, state: { stuck: 1 } }, do: { reply: "silence" } }),
+      ),
+    ],
+  }),
+  quirk("no-equalization-after-sleep", {
+    description: "After its first sleep, never reports equalisation again, though the link carries video",
+    cure: "go on to video after the failed training, as i915 does",
+    report: "drm/intel issue 1378",
+    state: { slept: 0 },
+    faults: [
+      { name: "first sleep", when: { after: "sleep" }, do: { set: { slept: 1 } } },
+      {
+        name: "equalisation hidden",
+        when: { address: "LANE0_1_STATUS", lastAddress: "LANE2_3_STATUS", state: { slept: 1 } },
+        do: { clear: LANE.EQ_DONE * 0x11 },
+      },
+    ],
+  }),
+  quirk("brightness-wraps-at-512", {
+    description: "Advertises 10 bits of brightness but takes it modulo 512, so that a high value wraps to its dimmest",
+    cure: "keep the level under 512",
+    report: "omacom/omarchy pull 10463",
+    dpcd: [
+      { address: "EDP_CONFIGURATION_CAP", bytes: "0b" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "03 06" },
+      { address: "EDP_PWMGEN_BIT_COUNT", bytes: "0a 0a 0a" },
+    ],
+    behavior: { auxBrightness: "only" },
+    faults: [0, 1].map((kept) => ({
+      name: "brightness wrapped",
+      when: { address: "EDP_BACKLIGHT_BRIGHTNESS_MSB", value: 2 + kept, mask: 3 },
+      do: { registers: [{ address: "EDP_BACKLIGHT_BRIGHTNESS_MSB", bytes: `0${kept}` }] },
+    })),
+  }),
+  quirk("mux-forgets-rate-table", {
+    description:
+      "A mux learns the rate table by watching it being read, and forgets it with VDD; no rate by index then locks",
+    cure: "read the rate table again before training",
+    report: "Linux commit 672d6ca75865",
+    capabilities: { rateTableMbps: [1620, 2160, 2700], maxRateMbps: 0 },
+    state: { known: 0, mistuned: 0 },
+    faults: [
+      { name: "table seen", when: READS_RATE_TABLE, do: { set: { known: 1 } } },
+      { name: "table forgotten", when: { after: "power-off" }, do: { set: { known: 0 } } },
+      {
+        name: "unknown rate",
+        when: { request: "native-write", address: "LINK_RATE_SET", state: { known: 0, mistuned: 0 } },
+        do: { channel: [NEVER], set: { mistuned: 1 } },
+      },
+      {
+        name: "rate known again",
+        when: { ...READS_RATE_TABLE, state: { mistuned: 1 } },
+        do: { channel: [{ clockRecovery: {} }], set: { mistuned: 0 } },
+      },
+    ],
   }),
 ];
 

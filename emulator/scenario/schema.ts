@@ -23,6 +23,8 @@ import { MOMENTS, PHASES, REFUSALS, SELF_REFRESH_ERRORS } from "./vocabulary.ts"
 const count = z.int().min(1).max(0xffff_ffff);
 const length = z.int().min(0).max(MAX_DATA_BYTES);
 const requestName = z.enum([...REQUEST_KINDS, "native", "i2c", "any"]);
+const stateValues = z.record(name, byte);
+const spans = list(z.strictObject({ address, bytes: hexBytes }));
 
 const trigger = z
   .strictObject({
@@ -37,6 +39,9 @@ const trigger = z
       .describe("Only on these kinds of request."),
     address: address.describe("Only on requests that include this register, or with an I2C `request`, this device."),
     lastAddress: address.describe("Widens `address` to a range."),
+    value: byte.describe("Only on a write that puts this byte into the register at `address`."),
+    mask: byte.describe("The bits that `value` is compared in. Default: all eight."),
+    state: stateValues.describe("Only while the scenario's named state has all of these values."),
     minLength: length.describe("Only on requests for at least this many bytes."),
     maxLength: length.describe("Only on requests for at most this many bytes. Address-only is 0."),
     nth: count.describe("Start at the nth match."),
@@ -49,6 +54,14 @@ const trigger = z
   .refine((when) => when.lastAddress === undefined || when.address !== undefined, {
     path: ["lastAddress"],
     error: "expected `address` beside it",
+  })
+  .refine((when) => when.value === undefined || when.address !== undefined, {
+    path: ["value"],
+    error: "expected `address` beside it",
+  })
+  .refine((when) => when.mask === undefined || when.value !== undefined, {
+    path: ["mask"],
+    error: "expected `value` beside it",
   });
 
 export const effectSchema = z
@@ -58,6 +71,7 @@ export const effectSchema = z
     delayUs: durationUs.describe("Answer this long after the request."),
     shortTo: length.describe("Read or write at most this many bytes."),
     fill: byte.describe("Read this in place of each byte, or of those that `address` names."),
+    clear: byte.describe("Clear these bits in each byte read, or in those that `address` names."),
     xor: byte.describe("Flip these bits in each byte read, or in those that `address` names."),
     corruptEdid: z
       .strictObject({ offset: z.int().min(0).max(32_767), xor: byte.optional() })
@@ -69,13 +83,14 @@ export const effectSchema = z
     hpdLowUs: durationUs.describe("Pull HPD low: a glitch under 250, an interrupt up to 2,000, then a long pulse."),
     hpdHighUs: durationUs.describe("Raise HPD before the panel is ready."),
     unplugUs: durationUs.describe("Vanish for this long, and come back with every register reset."),
-    registers: list(z.strictObject({ address, bytes: hexBytes })).describe("Change registers from the panel's side."),
+    registers: spans.describe("Change registers from the panel's side."),
     channel: channel.describe("Change what the lanes need, from now on."),
     selfRefreshError: z.enum(SELF_REFRESH_ERRORS).describe("Flag this error, with its interrupt."),
     requestTraining: z
       .strictObject({ rateMbps: codedRateMbps, lanes: laneCount })
       .describe("Ask, by test automation, for training at this rate and width."),
     requestEdidChecksum: z.literal(true).describe("Ask, by test automation, for the EDID's checksum."),
+    set: stateValues.describe("Change the scenario's named state."),
   })
   .partial()
   .refine((effect) => Object.keys(effect).length > 0, "expected at least one effect, such as `reply: defer`")
@@ -99,6 +114,8 @@ export const scenarioSchema = z
     dpcd: dpcd.optional(),
     channel: channel.optional(),
     behavior: behavior.optional(),
+    state: stateValues.optional().describe("Named values for faults to set and test. They outlast VDD. Default 0."),
+    bootRegisters: spans.optional().describe("What boot firmware left in the registers, until VDD first goes off."),
     faults: list(fault).optional(),
   })
   .meta({ title: "edp-sink scenario" });

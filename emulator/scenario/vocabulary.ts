@@ -14,6 +14,7 @@ export const MOMENTS = [
   "trained",
   "video",
   "self-refresh",
+  "power-off",
 ] as const;
 export type Moment = (typeof MOMENTS)[number];
 

@@ -83,6 +83,8 @@ const LIMIT_CHECKS: Checks = {
   preEmphasis: level("pre-emphasis"),
   patterns: (value) => checkList("patterns", value, 4, (pattern) => checkWhole("pattern", pattern, 1, 4)),
   timeoutUs: (value) => checkWhole("timeout in µs", value, 1, 1e6),
+  revision: (value) => checkChoice("revision", value, [1.1, 1.2, 1.3, 1.4]),
+  minLanes: (value) => checkChoice("least lanes", value, [1, 2, 4]),
 };
 
 export const checkLink = (statement: LinkStatement): LinkStatement => checkFields("link", statement, LINK_CHECKS);
@@ -91,7 +93,7 @@ export const checkLimits = (limits: SourceLimits): SourceLimits => checkFields("
 export function checkVideo(mode: VideoMode): VideoMode {
   const hActive = checkWhole("active pixels", mode?.hActive, 1, 65_536);
   const vActive = checkWhole("active lines", mode.vActive, 1, 65_536);
-  return {
+  const checked: VideoMode = {
     clockKhz: checkWhole("pixel clock in kHz", mode.clockKhz, 1, 1e8),
     hActive,
     hTotal: checkWhole("total pixels", mode.hTotal, hActive, 131_072),
@@ -99,6 +101,15 @@ export function checkVideo(mode: VideoMode): VideoMode {
     vTotal: checkWhole("total lines", mode.vTotal, vActive, 131_072),
     bitsPerColor: checkChoice("bits per colour", mode.bitsPerColor, [6, 8, 10, 12, 14, 16]),
   };
+  const { dscBpp, slices, vTotalMax, segments } = mode;
+  if (dscBpp !== undefined) checked.dscBpp = checkNumber("compressed bits per pixel", dscBpp, 1, 64);
+  if (slices !== undefined) checked.slices = checkWhole("slices", slices, 1, 24);
+  if (vTotalMax !== undefined) checked.vTotalMax = checkWhole("most total lines", vTotalMax, checked.vTotal, 1 << 20);
+  if (segments !== undefined) checked.segments = checkChoice("segments", segments, [1, 2, 4]);
+  if (slices !== undefined && dscBpp === undefined) {
+    throw new InputError("slices: only a compressed stream has them, so give its bits per pixel too");
+  }
+  return checked;
 }
 
 export function checkPwm(pwm: Pwm): Pwm {

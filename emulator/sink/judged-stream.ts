@@ -1,5 +1,6 @@
-import type { EventListener, Finding } from "../events.ts";
+import type { EventListener, Finding, SinkEvent } from "../events.ts";
 import { Judge } from "../rules/judge.ts";
+import type { History } from "./history.ts";
 
 /** Judges a live panel's events, and passes them on with each finding in its place in time. */
 export class JudgedStream {
@@ -9,19 +10,21 @@ export class JudgedStream {
   private readonly fresh: Finding[] = [];
   private lastUs = 0;
 
-  constructor(private onEvent?: EventListener) {
-    const judge = new Judge(onEvent && { onFinding: (finding) => this.fresh.push(finding) });
+  constructor(
+    private onEvent?: EventListener,
+    private history?: History,
+  ) {
+    const { fresh } = this;
+    const judge = new Judge({ onFinding: (finding) => fresh.push(finding) });
     this.judge = judge;
-    this.listener = !onEvent
-      ? (event) => judge.observe(event)
-      : (event) => {
-          judge.observe(event);
-          // A deadline may have passed before this event.
-          this.passFindings(event.timeUs);
-          this.lastUs = event.timeUs;
-          this.onEvent?.(event);
-          this.passFindings();
-        };
+    this.listener = (event) => {
+      judge.observe(event);
+      // A deadline may have passed before this event.
+      if (fresh.length > 0) this.passFindings(event.timeUs);
+      this.lastUs = event.timeUs;
+      this.pass(event);
+      if (fresh.length > 0) this.passFindings();
+    };
   }
 
   findings(nowUs: number): Finding[] {
@@ -35,9 +38,16 @@ export class JudgedStream {
     const end = { type: "end", timeUs } as const;
     this.judge.observe(end);
     this.passFindings();
-    const { onEvent } = this;
+    const { onEvent, history } = this;
     this.onEvent = undefined;
+    this.history = undefined;
+    history?.record(end);
     onEvent?.(end);
+  }
+
+  private pass(event: SinkEvent): void {
+    this.history?.record(event);
+    this.onEvent?.(event);
   }
 
   private passFindings(beforeUs = Number.POSITIVE_INFINITY): void {
@@ -45,7 +55,7 @@ export class JudgedStream {
       this.fresh.shift();
       // A finding may point back to the mistake, but the stream's time may not.
       this.lastUs = Math.max(this.lastUs, finding.timeUs);
-      this.onEvent?.({ type: "finding", timeUs: this.lastUs, finding });
+      this.pass({ type: "finding", timeUs: this.lastUs, finding });
     }
   }
 }

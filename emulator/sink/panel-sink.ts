@@ -1,4 +1,5 @@
 // A panel with its judge, and the time that each of a source's actions takes.
+
 import { wireTimeUs } from "../aux-channel.ts";
 import { InputError } from "../errors.ts";
 import type {
@@ -15,9 +16,11 @@ import type {
 import { Panel, type PlayableScenario } from "../panel/panel.ts";
 import { type PanelState, stateOf } from "../panel/state.ts";
 import type { Profile } from "../profile/schema.ts";
+import type { Effect } from "../scenario/schema.ts";
 import * as check from "./arguments.ts";
+import type { History } from "./history.ts";
 import { JudgedStream } from "./judged-stream.ts";
-import type { HpdStatus, LinkStatement, Sink } from "./port.ts";
+import type { HpdStatus, LinkStatement, SourcePort } from "./port.ts";
 import { type Sleeps, sleepThrough, type WallClock } from "./sleeps.ts";
 
 /** So that a loop that polls HPD comes to an end. */
@@ -35,9 +38,10 @@ export interface PanelSinkOptions {
   evidence?: readonly Evidence[];
   /** Gets every event, findings and the end included. The bytes in it are those that the source gave and got. */
   onEvent?: EventListener;
+  history?: History;
 }
 
-export class PanelSink implements Sink {
+export class PanelSink implements SourcePort {
   readonly panel: Panel;
   readonly hpd: () => HpdStatus;
   private readonly stream: JudgedStream;
@@ -45,8 +49,11 @@ export class PanelSink implements Sink {
   private readonly wallUs: (() => number) | undefined;
 
   /** The profile and the options are already checked: see `loadPanel`. */
-  constructor(profile: Profile, { scenario, wall, powered, waived, evidence, onEvent }: PanelSinkOptions = {}) {
-    this.stream = new JudgedStream(onEvent);
+  constructor(
+    profile: Profile,
+    { scenario, wall, powered, waived, evidence, onEvent, history }: PanelSinkOptions = {},
+  ) {
+    this.stream = new JudgedStream(onEvent, history);
     const clock = wall ? "real" : "virtual";
     this.panel = new Panel(profile, { scenario, clock, powered, waived, evidence }, this.stream.listener);
     this.wall = wall;
@@ -156,6 +163,18 @@ export class PanelSink implements Sink {
     this.settle();
   }
 
+  replay(action: SelfRefreshAction): void {
+    this.now().sendReplay(check.checkChoice("replay", action, check.SELF_REFRESH_ACTIONS));
+    this.settle();
+  }
+
+  /** The effect is already checked: see `checkEffect`. */
+  inject(effect: Effect): boolean {
+    const tookHold = this.now().inject(effect);
+    this.settle();
+    return tookHold;
+  }
+
   pin(name: PinName, on: boolean): void {
     const { panel } = this;
     if (!panel.hasPin(check.checkChoice("pin", name, check.PIN_NAMES))) {
@@ -177,13 +196,13 @@ export class PanelSink implements Sink {
   }
 
   /** The panel, brought up to the present. */
-  private now(): Panel {
+  protected now(): Panel {
     this.time();
     return this.panel;
   }
 
   /** Plays the faults that an action set off with no delay. */
-  private settle(): void {
+  protected settle(): void {
     this.panel.clock.advanceTo(this.panel.clock.nowUs);
   }
 

@@ -1,5 +1,14 @@
-import type { Finding, PinName, SelfRefreshAction, SourceLimits, Transmitter, VideoMode } from "../events.ts";
+import type {
+  Finding,
+  PinName,
+  SelfRefreshAction,
+  SinkEvent,
+  SourceLimits,
+  Transmitter,
+  VideoMode,
+} from "../events.ts";
 import type { PanelState } from "../panel/state.ts";
+import type { Effect } from "../scenario/schema.ts";
 
 export interface HpdStatus {
   high: boolean;
@@ -37,6 +46,8 @@ export interface SourcePort {
   source(limits: SourceLimits): void;
   /** A self-refresh packet on the main link. */
   psr(action: SelfRefreshAction): void;
+  /** A Panel Replay packet on the main link. */
+  replay(action: SelfRefreshAction): void;
   pin(name: PinName, on: boolean): void;
 }
 
@@ -44,6 +55,18 @@ export interface SourcePort {
 export interface Sink extends SourcePort {
   state(): PanelState;
   findings(): Finding[];
+  /**
+   * Applies a scenario's effect now. What changes a reply waits for the next request that it fits.
+   * Returns false where the panel's state left it nothing to do, such as losing a lock that it does not have.
+   */
+  inject(effect: Effect): boolean;
+  /** Registers from the panel's side: no time passes, no fault fires, and nothing clears on read. */
+  peek(address: number, length?: number): Uint8Array;
+  poke(address: number, bytes: ArrayLike<number>): void;
+  /** The run so far. Of a long run it holds the start event, a gap, and the latest events. */
+  events(): SinkEvent[];
+  /** The same, as the text that `edp-sink decode` prints. */
+  transcript(): string;
   /** Ends the trace, if there is one. */
   close(): void;
 }

@@ -79,7 +79,15 @@ export function transactionWords({ request, reply, late, fault }: AuxEvent): Tra
 }
 
 export function videoWords(mode: VideoMode): string {
-  return `${formatMode(mode)}, ${mode.bitsPerColor} bits per colour`;
+  const { bitsPerColor, dscBpp, slices, vTotalMax, segments } = mode;
+  const parts = [
+    formatMode(mode),
+    `${bitsPerColor} bits per colour`,
+    dscBpp && `compressed to ${dscBpp} bits per pixel${slices ? ` in ${plural(slices, "slice")}` : ""}`,
+    vTotalMax && `stretching to ${vTotalMax} lines`,
+    segments && plural(segments, "segment"),
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
 export function findingWords({ severity, rule, message, count }: Finding): string {
@@ -123,6 +131,8 @@ export function eventWords(event: SinkEvent): string {
       return `${event.pin} pin ${onOff(event.on)}`;
     case "psr":
       return `self-refresh packet: ${event.action}`;
+    case "replay":
+      return `Panel Replay packet: ${event.action}`;
     case "power":
       return `panel ${event.state}`;
     case "hpd":

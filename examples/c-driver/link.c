@@ -19,8 +19,7 @@ bool read_capabilities(struct panel *panel)
 {
 	uint8_t *caps = panel->caps, edp_revision, table[16] = {0};
 
-	/* Some panels get the first read after waking wrong, so one is thrown away. */
-	if (!dpcd_read(DPCD_REV, caps, 1) || !dpcd_read(DPCD_REV, caps, sizeof panel->caps))
+	if (!dpcd_read(DPCD_REV, caps, sizeof panel->caps))
 		return false;
 	if (caps[TRAINING_AUX_RD_INTERVAL] & EXTENDED_CAPS_PRESENT && !dpcd_read(EXTENDED_DPCD_REV, caps, sizeof panel->caps))
 		return false;

@@ -67,16 +67,26 @@ static bool train(void)
 	return train_for(&panel, least_mode) && start_video();
 }
 
+static bool wake(void)
+{
+	uint8_t revision;
+
+	if (!dpcd_write_byte(SET_POWER, D0))
+		return false;
+	sleep_us(WAKE_US);
+	/* Some panels get the first read after waking wrong, so this one is thrown away. */
+	return dpcd_read(DPCD_REV, &revision, 1);
+}
+
 /* From HPD to video. An unplug on the way starts it again. */
 static bool bring_up(void)
 {
 	for (int try = 0; try < 3 && await_hpd(HPD_TIMEOUT_US); try++) {
 		hpd.replugs = 0;
-		if (dpcd_write_byte(SET_POWER, D0)) {
-			sleep_us(WAKE_US);
-			if (read_capabilities(&panel) && read_edid(&panel) && list_modes() && train())
-				return true;
-		}
+		/* One real panel answers nothing else until it has been put to sleep and woken once more. */
+		if ((wake() || (hpd.high && dpcd_write_byte(SET_POWER, D3) && wake())) && read_capabilities(&panel) &&
+		    read_edid(&panel) && list_modes() && train())
+			return true;
 		if (await_hpd(0) && hpd.replugs == 0)
 			break;
 	}

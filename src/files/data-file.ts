@@ -2,10 +2,10 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { Composer, type Document, isMap, isNode, isScalar, Lexer, LineCounter, Parser, visit } from "yaml";
 import { InputError } from "../../emulator/errors.ts";
+import { type FieldPath, type Problem, refuse } from "../../emulator/sink/validate.ts";
 import { quoted } from "../../emulator/text.ts";
 import { withFile } from "./file-errors.ts";
 import { decodeText } from "./text-encoding.ts";
-import { type FieldPath, type Problem, refuse } from "./validate.ts";
 
 const MAX_FILE_BYTES = 512 * 1024;
 const MAX_NESTING = 64;

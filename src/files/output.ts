@@ -1,4 +1,16 @@
-import { closeSync, existsSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname } from "node:path";
 import { InputError } from "../../emulator/errors.ts";
 import { withFile } from "./file-errors.ts";
 
@@ -20,10 +32,17 @@ export function protectInputs(output: string | undefined, inputs: readonly (stri
 }
 
 /** A device or a pipe, such as /dev/stdout, holds nothing that could be lost. */
-export const isSpecial = (path: string): boolean => existsSync(path) && !statSync(path).isFile();
+export const isSpecial = (path: string): boolean => path === "-" || (existsSync(path) && !statSync(path).isFile());
 
-function writePieces(path: string, pieces: Iterable<string>): void {
-  const file = openSync(path, "w");
+/** Opens a file to write, in a folder that is made if it is missing. */
+export function openOutput(path: string, mode?: number): number {
+  if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+  return openSync(path, "w", mode);
+}
+
+type Pieces = Iterable<string | Uint8Array>;
+
+function writePieces(file: number, pieces: Pieces): void {
   try {
     for (const piece of pieces) writeFileSync(file, piece);
   } finally {
@@ -31,14 +50,21 @@ function writePieces(path: string, pieces: Iterable<string>): void {
   }
 }
 
-/** Writes a file piece by piece. An older one goes only once the new one is whole. */
-export function replaceFile(path: string, pieces: Iterable<string>): void {
+/** Writes a file piece by piece, or standard output for "-". An older one goes only once the new one is whole. */
+export function replaceFile(path: string, pieces: Pieces): void {
+  if (path === "-") {
+    for (const piece of pieces) process.stdout.write(piece);
+    return;
+  }
   withFile(path, () => {
-    if (isSpecial(path)) return writePieces(path, pieces);
+    if (isSpecial(path)) return writePieces(openOutput(path), pieces);
     const target = existsSync(path) ? realpathSync(path) : path;
     const draft = `${target}.${process.pid}.tmp`;
     try {
-      writePieces(draft, pieces);
+      const mode = statSync(target, { throwIfNoEntry: false })?.mode;
+      writePieces(openOutput(draft, mode), pieces);
+      // The user's mask has been applied to a new file's mode.
+      if (mode !== undefined) chmodSync(draft, mode);
       renameSync(draft, target);
     } finally {
       if (existsSync(draft)) rmSync(draft);

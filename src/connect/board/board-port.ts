@@ -126,13 +126,15 @@ export class BoardPort implements Served {
     this.timeoutUs = timeoutUs;
   }
 
-  // These three are on the main link, to which the board has no wire.
+  // These are on the main link, to which the board has no wire.
   video(): void {}
   link(): void {}
   psr(): void {}
+  replay(): void {}
 
   ddc = (): never => lacks("the board has no DDC pins");
   pin = (): never => lacks("the board has no such pin");
+  inject = (): never => lacks("the board takes its faults from the scenario that `edp-sink bridge` loads");
   state = (): never => lacks("the board has no state to give: the model lives in `edp-sink bridge`");
   findings = (): never => lacks("the board has no findings to give: `edp-sink bridge` prints them");
 }

@@ -18,13 +18,14 @@ export type LineCommand =
   | { name: "pwm"; pwm: Pwm | null }
   | { name: "ddc"; address: number; write: Uint8Array; count: number }
   | { name: "source"; limits: SourceLimits }
-  | { name: "psr"; action: SelfRefreshAction }
+  | { name: "psr" | "replay"; action: SelfRefreshAction }
+  | { name: "inject"; effect: unknown }
   | { name: "pin"; pin: PinName; on: boolean };
 
 interface Syntax {
   usage: string;
   /** Returns nothing where the words do not have the usage's shape. */
-  parse(words: string[]): LineCommand | undefined | false;
+  parse(words: string[], line: string): LineCommand | undefined | false;
 }
 
 /** Text that is no plain decimal number stays text, for the check to name. */
@@ -58,6 +59,14 @@ const SOURCE_KEYS: Keys = {
   "pre-emphasis": ["preEmphasis", numberOf],
   patterns: ["patterns", listOf],
   timeout: ["timeoutUs", numberOf],
+  revision: ["revision", numberOf],
+  "min-lanes": ["minLanes", numberOf],
+};
+const VIDEO_KEYS: Keys = {
+  dsc: ["dscBpp", numberOf],
+  slices: ["slices", numberOf],
+  "vtotal-max": ["vTotalMax", numberOf],
+  segments: ["segments", numberOf],
 };
 
 function fieldsOf(words: string[], keys: Keys): Record<string, unknown> {
@@ -75,8 +84,20 @@ function fieldsOf(words: string[], keys: Keys): Record<string, unknown> {
 function videoOf(words: string[]): LineCommand | false {
   if (isOff(words)) return { name: "video", mode: null };
   const [clockKhz, hActive, hTotal, vActive, vTotal, bitsPerColor] = words.map(numberOf);
-  const mode = { clockKhz, hActive, hTotal, vActive, vTotal, bitsPerColor } as VideoMode;
-  return words.length === 6 && { name: "video", mode: check.checkVideo(mode) };
+  const extras = words.slice(6);
+  if (words.length < 6 || words.some((word, i) => word.includes("=") !== i >= 6)) return false;
+  const mode = { clockKhz, hActive, hTotal, vActive, vTotal, bitsPerColor, ...fieldsOf(extras, VIDEO_KEYS) };
+  return { name: "video", mode: check.checkVideo(mode as VideoMode) };
+}
+
+/** JSON keeps its letter case and may hold a `#`, so it is taken from the line as that came. */
+function injectOf(_words: string[], line: string): LineCommand | false {
+  const json = /^\s*\S+\s+(\{.*\})\s*(#.*)?$/.exec(line)?.[1];
+  try {
+    return json !== undefined && { name: "inject", effect: JSON.parse(json) };
+  } catch {
+    return false;
+  }
 }
 
 function pwmOf(words: string[]): LineCommand | false {
@@ -103,6 +124,12 @@ const bare = (name: "time" | "hpd" | "state" | "findings"): Syntax => ({
   parse: (words) => words.length === 0 && { name },
 });
 
+const packet = (name: "psr" | "replay"): Syntax => ({
+  usage: `${name} enter|update|exit`,
+  parse: (words) =>
+    words.length === 1 && { name, action: check.checkChoice(name, words[0], check.SELF_REFRESH_ACTIONS) },
+});
+
 const SYNTAX: Record<LineCommand["name"], Syntax> = {
   aux: { usage: "aux HEX", parse: (words) => words.length > 0 && { name: "aux", request: bytesOf(words.join(" ")) } },
   wait: {
@@ -120,7 +147,7 @@ const SYNTAX: Record<LineCommand["name"], Syntax> = {
       !extra && { name: "vdd", on: isOn("vdd", level), rampUs: us === undefined ? us : timeOf(us) },
   },
   hpd: bare("hpd"),
-  video: { usage: "video KHZ HACTIVE HTOTAL VACTIVE VTOTAL BPC, or video off", parse: videoOf },
+  video: { usage: "video KHZ HACTIVE HTOTAL VACTIVE VTOTAL BPC [KEY=VALUE...], or video off", parse: videoOf },
   link: {
     usage: "link KEY=VALUE...",
     parse: (words) => words.length > 0 && { name: "link", statement: check.checkLink(fieldsOf(words, LINK_KEYS)) },
@@ -135,11 +162,9 @@ const SYNTAX: Record<LineCommand["name"], Syntax> = {
     usage: "source KEY=VALUE...",
     parse: (words) => words.length > 0 && { name: "source", limits: check.checkLimits(fieldsOf(words, SOURCE_KEYS)) },
   },
-  psr: {
-    usage: "psr enter|update|exit",
-    parse: (words) =>
-      words.length === 1 && { name: "psr", action: check.checkChoice("psr", words[0], check.SELF_REFRESH_ACTIONS) },
-  },
+  psr: packet("psr"),
+  replay: packet("replay"),
+  inject: { usage: 'inject JSON, such as inject {"lose":"symbol-lock","hpdLowUs":750}', parse: injectOf },
   pin: {
     usage: "pin self-test|dynamic-contrast on|off",
     parse: (words) =>
@@ -166,7 +191,7 @@ export function parseLine(line: string): LineCommand | undefined {
     throw new InputError(`unknown command ${quoted(name)}; did you mean ${nearestName(name, Object.keys(SYNTAX))}?`);
   }
   const { usage, parse } = SYNTAX[name as LineCommand["name"]];
-  const command = parse(words);
+  const command = parse(words, line);
   if (!command) throw new InputError(`expected ${usage}`);
   return command;
 }

@@ -1,13 +1,14 @@
 import { toHex } from "../../../emulator/hex.ts";
 import type { PanelSink } from "../../../emulator/sink/panel-sink.ts";
-import type { Sink } from "../../../emulator/sink/port.ts";
+import type { SourcePort } from "../../../emulator/sink/port.ts";
 import type { Sleeps } from "../../../emulator/sink/sleeps.ts";
 import { awaitThrough } from "../in-process/real-time.ts";
 import type { Session } from "./conversation.ts";
 import type { LineCommand } from "./parse.ts";
 
 /** A panel, or the emulated board that stands in for one. */
-export type Served = Omit<Sink, "hpd" | "close"> & Pick<PanelSink, "waiting" | "switchingVdd" | "hpdReader">;
+export type Served = Omit<SourcePort, "hpd"> &
+  Pick<PanelSink, "state" | "findings" | "inject" | "waiting" | "switchingVdd" | "hpdReader">;
 
 function* timed(sink: Served, command: Extract<LineCommand, { name: "wait" | "vdd" }>): Sleeps<string> {
   if (command.name === "vdd") {
@@ -59,8 +60,15 @@ export function sinkSession(sink: Served, closed: AbortSignal): Session {
       case "source":
         sink.source(command.limits);
         break;
+      case "inject":
+        // The schemas load only when needed, to keep start-up quick.
+        return import("../../../emulator/sink/given.ts").then(({ checkEffect }) => {
+          sink.inject(checkEffect(command.effect));
+          return "";
+        });
       case "psr":
-        sink.psr(command.action);
+      case "replay":
+        sink[command.name](command.action);
         break;
       case "pin":
         sink.pin(command.pin, command.on);

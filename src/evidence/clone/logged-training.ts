@@ -1,9 +1,9 @@
 import { LANE_COUNTS } from "../../../emulator/dpcd/link-fields.ts";
 import { rateMbps as lawfulRate } from "../../../emulator/profile/schema-parts.ts";
 import { type TrainingAttempt, TrainingTracker } from "../../../emulator/rules/training-attempts.ts";
+import { isRepeat } from "../../../emulator/words/attempt-runs.ts";
 import { logEvents } from "../logs/log-events.ts";
 import type { Channel } from "../seen/channel.ts";
-import { isRepeat } from "../seen/repeats.ts";
 import type { Usage } from "./assume.ts";
 import type { LaneSample } from "./channel-entries.ts";
 

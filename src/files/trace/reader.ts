@@ -1,8 +1,8 @@
 import { InputError } from "../../../emulator/errors.ts";
 import type { EventListener } from "../../../emulator/events.ts";
+import { newerVersionProblems, problemsOf, refuse } from "../../../emulator/sink/validate.ts";
 import { formatDuration } from "../../../emulator/text.ts";
 import { type Input, readLines } from "../input.ts";
-import { newerVersionProblems, problemsOf, refuse } from "../validate.ts";
 import { TRACE_FORMAT, TRACE_VERSION } from "./format.ts";
 import { eventSchema } from "./schema.ts";
 

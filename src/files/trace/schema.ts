@@ -37,6 +37,7 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
       evidence: z.array(z.enum(EVIDENCE)),
       panel: layeredProfile.optional(),
       scenario: z.object({ name: text, lawful: flag }).optional(),
+      bootRegisters: effectSchema.shape.registers,
       powered: flag.optional(),
       waived: z.array(text).optional(),
     }),
@@ -53,6 +54,7 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
     event("video", {
       mode: z
         .object({ clockKhz: size, hActive: size, hTotal: size, vActive: size, vTotal: size, bitsPerColor: size })
+        .extend(z.object({ dscBpp: figure, slices: size, vTotalMax: size, segments: size }).partial().shape)
         .nullable(),
     }),
     event("transmitter", {
@@ -76,6 +78,8 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
           preEmphasis: figure,
           patterns: z.array(figure),
           timeoutUs: figure,
+          revision: figure,
+          minLanes: figure,
         })
         .partial(),
     }),
@@ -83,6 +87,7 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
     event("pwm", { pwm: z.object({ hz: figure, percent: figure }).nullable() }),
     event("pin", { pin: z.enum(PIN_NAMES), on: flag }),
     event("psr", { action: z.enum(SELF_REFRESH_ACTIONS) }),
+    event("replay", { action: z.enum(SELF_REFRESH_ACTIONS) }),
     event("power", { state: z.enum(["off", "starting", "D0", "D3", "unplugged"]) }),
     event("hpd", { high: flag }),
     event("link", { state: z.enum(PHASES), rateMbps: figure, lanes: z.int().min(0).max(31), lost: flag.optional() }),

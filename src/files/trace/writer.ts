@@ -1,6 +1,7 @@
-import { closeSync, openSync, writeFileSync } from "node:fs";
+import { closeSync, writeFileSync } from "node:fs";
 import type { EventListener } from "../../../emulator/events.ts";
 import { fileError, withFile } from "../file-errors.ts";
+import { openOutput } from "../output.ts";
 import { traceLine } from "./format.ts";
 
 const BUFFER_BYTES = 1 << 16;
@@ -17,7 +18,7 @@ let isWatchingExit = false;
  * goes to `onError` at once, and is thrown at the end.
  */
 export function openTrace(path: string, onError?: (error: Error) => void): EventListener {
-  const file = withFile(path, () => openSync(path, "w"));
+  const file = withFile(path, () => openOutput(path));
   // Bytes, not text: text that waits here outlives the young heap, and the old one then grows with the run.
   const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   let used = 0;

@@ -73,11 +73,11 @@ export async function explain(
   let text = form.head;
   let between = "";
   const streamNotes = await recording.read((event) => {
-    const attemptNumber = analysis.attemptNumber;
+    const attemptNumber = analysis.training.number;
     analysis.observe(event);
     const listed = options.summary ? "" : form.list(event);
     if (listed === "") return;
-    if (analysis.attemptNumber !== attemptNumber) text += form.attemptStart(analysis.attemptNumber);
+    if (analysis.training.number !== attemptNumber) text += form.attemptStart(analysis.training.number);
     text += between + listed;
     between = form.between;
     if (text.length < PIECE_CHARACTERS) return;

@@ -1,8 +1,8 @@
 // The lawful stretches of an example, which it names in one line so that the mistake stands out.
 import { patternByte, RATE_CODE_MBPS } from "../../../emulator/dpcd/link-fields.ts";
 import { DPCD } from "../../../emulator/dpcd/registers.ts";
+import { AuxLink } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import { AuxLink } from "../source/aux-link.ts";
 import { chooseOutputs, type Output } from "../source/link-choice.ts";
 import { type PanelInfo, probe } from "../source/probe.ts";
 import { readStatus, train } from "../source/training.ts";

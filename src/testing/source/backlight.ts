@@ -1,6 +1,6 @@
 import { BITS, BRIGHTNESS_MODES, DPCD } from "../../../emulator/dpcd/registers.ts";
+import { type AuxLink, attempt } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import { type AuxLink, attempt } from "./aux-link.ts";
 import type { PanelInfo } from "./probe.ts";
 
 const PWM = { hz: 1000, percent: 80 };

@@ -3,8 +3,8 @@
 import type { Link } from "../../../emulator/dpcd/link-fields.ts";
 import { isSameLink } from "../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../../emulator/dpcd/registers.ts";
+import { AuxFailure, AuxLink, attempt } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import { AuxFailure, AuxLink, attempt } from "./aux-link.ts";
 import { Backlight } from "./backlight.ts";
 import { Hotplug } from "./hotplug.ts";
 import { chooseOutputs, type Output } from "./link-choice.ts";

@@ -1,20 +1,13 @@
 // Finding out what the panel is: waking it, and reading its capabilities and its EDID.
-import { I2C_ADDRESS } from "../../../emulator/aux-channel.ts";
+
 import { type Capabilities, hasExtendedCapabilities, readCapabilities } from "../../../emulator/dpcd/capabilities.ts";
 import { BITS, DPCD, EDP_REVISION_1_4, POWER_STATE, REGISTERS } from "../../../emulator/dpcd/registers.ts";
-import {
-  badChecksumBlocks,
-  declaredEdidBytes,
-  EDID_BLOCK_BYTES,
-  type Edid,
-  hasEdidHeader,
-  parseEdid,
-} from "../../../emulator/edid/edid.ts";
+import { type Edid, parseEdid } from "../../../emulator/edid/edid.ts";
+import { readEdid } from "../../../emulator/sink/aux-client.ts";
+import { AuxFailure, type AuxLink, attempt } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import { AuxFailure, type AuxLink, attempt } from "./aux-link.ts";
 
 const WAKE_US = 1000;
-const EDID_TRIES = 5;
 const RECEIVER_CAP_BYTES = REGISTERS.EXTENDED_CAPS.size;
 
 export interface PanelInfo {
@@ -26,11 +19,11 @@ export interface PanelInfo {
   edidChecksum: number;
 }
 
-function wake(port: SourcePort, aux: AuxLink): void {
+function wake(port: SourcePort, aux: AuxLink): number {
   aux.write(DPCD.SET_POWER, [POWER_STATE.D0]);
   // Just out of D3, real panels have NACKed, read as zeros, and given one stale reply.
   port.wait(WAKE_US);
-  aux.readByte(DPCD.DPCD_REV);
+  return aux.readByte(DPCD.DPCD_REV);
 }
 
 function fetchCapabilities(aux: AuxLink): Pick<PanelInfo, "capabilities" | "hasPwmPin"> {
@@ -61,37 +54,13 @@ function fetchCapabilities(aux: AuxLink): Pick<PanelInfo, "capabilities" | "hasP
   };
 }
 
-/** Returns nothing for a block that never comes with a good checksum. */
-function readEdidBlock(aux: AuxLink, index: number): Uint8Array | undefined {
-  const block = new Uint8Array(EDID_BLOCK_BYTES);
-  const read = (): boolean => {
-    if (index >= 2) aux.writeI2c(I2C_ADDRESS.SEGMENT, index >> 1);
-    aux.writeI2c(I2C_ADDRESS.EDID, (index & 1) * EDID_BLOCK_BYTES);
-    aux.readI2c(I2C_ADDRESS.EDID, block);
-    return true;
-  };
-  for (let tries = 0; tries < EDID_TRIES; tries++) {
-    if (!attempt(read)) aux.closeI2c(I2C_ADDRESS.EDID);
-    else if (badChecksumBlocks(block).length === 0 && (index > 0 || hasEdidHeader(block))) return block;
-  }
-  return undefined;
-}
-
-function readEdid(aux: AuxLink): Uint8Array {
-  const base = readEdidBlock(aux, 0);
-  if (!base) throw new AuxFailure("the EDID is corrupt");
-  const edid = new Uint8Array(declaredEdidBytes(base));
-  edid.set(base);
-  // A corrupt extension stays zeros, and so gives no mode.
-  for (let at = EDID_BLOCK_BYTES; at < edid.length; at += EDID_BLOCK_BYTES) {
-    edid.set(readEdidBlock(aux, at / EDID_BLOCK_BYTES) ?? [], at);
-  }
-  return edid;
-}
-
 export function probe(port: SourcePort, aux: AuxLink): PanelInfo {
-  wake(port, aux);
+  if (attempt(() => wake(port, aux)) === undefined) {
+    // One real panel answers nothing else until it has been put to sleep and woken once more.
+    aux.write(DPCD.SET_POWER, [POWER_STATE.D3]);
+    wake(port, aux);
+  }
   const { capabilities, hasPwmPin } = fetchCapabilities(aux);
-  const edid = readEdid(aux);
+  const edid = readEdid(aux, true);
   return { capabilities, hasPwmPin, edid: parseEdid(edid), edidChecksum: edid.at(-1) ?? 0 };
 }

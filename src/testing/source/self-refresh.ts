@@ -2,8 +2,8 @@
 import type { Capabilities } from "../../../emulator/dpcd/capabilities.ts";
 import { BITS, DPCD, PSR_STATE } from "../../../emulator/dpcd/registers.ts";
 import type { VideoMode } from "../../../emulator/events.ts";
+import type { AuxLink } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import type { AuxLink } from "./aux-link.ts";
 
 const STATUS_BYTES = DPCD.RECEIVER_ALPM_STATUS - DPCD.PSR_ERROR_STATUS + 1;
 

@@ -1,8 +1,8 @@
 // The built-in source: a whole, correct bring-up and shutdown. It sees only what a real source sees, so it cannot
 // know the panel's datasheet. Where a board's firmware would hold that panel's delays, these suit any that we know.
 import { DPCD, POWER_STATE } from "../../../emulator/dpcd/registers.ts";
+import { attempt } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import { attempt } from "./aux-link.ts";
 import { Connection } from "./connection.ts";
 
 const VDD_RAMP_US = 2000;

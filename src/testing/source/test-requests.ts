@@ -1,7 +1,7 @@
 import type { Link } from "../../../emulator/dpcd/link-fields.ts";
 import { RATE_CODE_MBPS } from "../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../../emulator/dpcd/registers.ts";
-import type { AuxLink } from "./aux-link.ts";
+import type { AuxLink } from "../../../emulator/sink/aux-link.ts";
 import { advertisedLinks } from "./link-choice.ts";
 import type { PanelInfo } from "./probe.ts";
 

@@ -14,8 +14,8 @@ import {
   requestOf,
 } from "../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../../emulator/dpcd/registers.ts";
+import type { AuxLink } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
-import type { AuxLink } from "./aux-link.ts";
 
 const CLOCK_RECOVERY_TRIES = 10;
 const TRIES_AT_ONE_LEVEL = 5;

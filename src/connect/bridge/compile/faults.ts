@@ -38,6 +38,9 @@ export function compileFault(plan: FaultPlan, model: PanelModel, actions: Action
       `${name} waits for ${after.replace("-", " ")}, which is on the main link, and the board sees only AUX and the pins`,
     );
   }
+  if (after === "power-off" || plan.mask !== 0 || plan.state.length > 0 || effect.set || effect.clear !== undefined) {
+    cannotPlay(`${name} needs a panel that remembers`);
+  }
   return {
     isTimed: Number(plan.isTimed),
     after: MOMENT[after],

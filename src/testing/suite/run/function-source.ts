@@ -19,6 +19,7 @@ const PORT_METHODS = [
   "ddc",
   "source",
   "psr",
+  "replay",
   "pin",
 ] as const satisfies (keyof SourcePort)[];
 const MAX_OUTPUT_CHARACTERS = 4096;

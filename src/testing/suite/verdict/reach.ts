@@ -15,7 +15,7 @@ import type { Scenario } from "../../../../emulator/scenario/schema.ts";
 import type { Observation } from "./observation.ts";
 
 /** All the limits that decide which links a source can train. */
-export type Transmitter = Required<Omit<SourceLimits, "timeoutUs">>;
+export type Transmitter = Required<Omit<SourceLimits, "timeoutUs" | "revision" | "minLanes">>;
 
 /** DisplayPort 1.1a makes level 3 optional, for swing and for pre-emphasis. */
 const REQUIRED_LEVEL = 2;

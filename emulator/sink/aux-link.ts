@@ -1,6 +1,8 @@
 // Register and I2C access, with the retries that a source owes a panel.
-import { COMMAND, encodeRequest, MAX_DATA_BYTES, replyKind } from "../../../emulator/aux-channel.ts";
-import type { SourcePort } from "../../../emulator/sink/port.ts";
+
+import { COMMAND, encodeRequest, MAX_DATA_BYTES, replyKind } from "../aux-channel.ts";
+import { transactionWords } from "../words/words.ts";
+import type { SourcePort } from "./port.ts";
 
 /** As in Linux. With the pause, this outlasts the 20 ms for which a waking panel may be silent. */
 const TRIES = 32;
@@ -13,8 +15,8 @@ export class AuxFailure extends Error {}
 export class AuxLink {
   /** `onPause` runs between tries, and may throw an AuxFailure to end them. */
   constructor(
-    private readonly port: SourcePort,
-    private readonly onPause: () => void,
+    private readonly port: Pick<SourcePort, "aux" | "wait">,
+    private readonly onPause?: () => void,
   ) {}
 
   read(address: number, count: number): Uint8Array {
@@ -58,9 +60,12 @@ export class AuxLink {
       const reply = this.port.aux(request);
       const kind = replyKind(reply);
       if (reply && kind === "ack" && isWhole(reply)) return reply;
-      if (tries === TRIES || (kind === "i2c-nack" && ++i2cNacks === I2C_NACK_TRIES)) throw new AuxFailure(kind);
+      if (tries === TRIES || (kind === "i2c-nack" && ++i2cNacks === I2C_NACK_TRIES)) {
+        const asked = transactionWords({ type: "aux", timeUs: 0, startUs: 0, endUs: 0, request, reply });
+        throw new AuxFailure(`${asked.action} ${asked.target} failed ${tries} times: ${asked.trouble || "cut short"}`);
+      }
       this.port.wait(PAUSE_US);
-      this.onPause();
+      this.onPause?.();
     }
   }
 }

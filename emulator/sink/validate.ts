@@ -1,8 +1,8 @@
 // Checks a value against a schema, and says what is wrong in the user's terms.
 import type { z } from "zod";
-import { InputError } from "../../emulator/errors.ts";
-import { nearestName } from "../../emulator/names.ts";
-import { quoted } from "../../emulator/text.ts";
+import { InputError } from "../errors.ts";
+import { nearestName } from "../names.ts";
+import { quoted } from "../text.ts";
 
 export type FieldPath = readonly PropertyKey[];
 
