@@ -21,6 +21,6 @@ export type { CoreOptions as SinkOptions, Profile, Sink };
 export function createSink(panel: string | Profile, options: CoreOptions = {}): Sink {
   const profile = givenPanel(panel);
   const { scenario: given, powered, waive, history } = checkFields("options", options, CORE_OPTION_CHECKS);
-  const scenario = given === undefined ? undefined : givenScenario(given);
+  const scenario = given === undefined ? undefined : givenScenario(given, profile);
   return new LibrarySink(profile, { scenario, powered, waived: waive }, history);
 }

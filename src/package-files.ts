@@ -9,6 +9,6 @@ export function packagePath(relativePath: string): string {
   return fileURLToPath(new URL(relativePath, ROOT));
 }
 
-export function packageVersion(): string {
-  return JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version;
+export function packageManifest(): { version: string; optionalDependencies: Record<string, string> } {
+  return JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
 }

@@ -1,6 +1,6 @@
 // The package as users get it, outside the checkout.
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -20,11 +20,12 @@ const DEMO_ENDING = /Findings: +none\n$/;
 const folder = mkdtempSync(join(tmpdir(), "edp package "));
 const [clone, packed] = [join(folder, "clone"), join(folder, "packed")];
 let started: string;
+let archive: string;
 
-async function install(project, what) {
+async function install(project, ...what) {
   mkdirSync(project);
   writeFileSync(join(project, "package.json"), '{"type": "module"}');
-  await run(project, "npm", "install", "--no-audit", "--no-fund", what);
+  await run(project, "npm", "install", "--no-audit", "--no-fund", ...what);
 }
 
 beforeAll(async () => {
@@ -35,7 +36,8 @@ beforeAll(async () => {
   await run(clone, "git", "add", ".");
   await run(clone, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Copy");
   started = await run(clone, "npm", "start");
-  await install(packed, join(clone, (await run(clone, "npm", "pack", "--silent")).trim()));
+  archive = join(clone, (await run(clone, "npm", "pack", "--silent")).trim());
+  await install(packed, archive);
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -49,6 +51,22 @@ test("installed from a git URL, it runs the demo", async () => {
   expect(await run(project, "npx", "--no", "edp-sink", "demo")).toMatch(DEMO_ENDING);
 });
 
+test("without the optional packages, only the serial commands are missing, and say what to install", async () => {
+  const project = join(folder, "lean");
+  await install(project, "--omit=optional", archive);
+  const cli = (...args) => run(project, "npx", "--no", "edp-sink", ...args);
+  expect(existsSync(join(project, "node_modules/serialport"))).toBe(false);
+  expect(await cli("demo", "--trace", "run.jsonl")).toMatch(DEMO_ENDING);
+  for (const line of ["--help", "decode run.jsonl", "report run.jsonl -o run.vcd", "firmware -o x.uf2"])
+    await cli(...line.split(" "));
+  for (const line of ["bridge --serial port", "board --link port --socket pins"]) {
+    await expect(cli(...line.split(" "))).rejects.toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/npm install .*serialport@/),
+    });
+  }
+});
+
 test("packed, it exports only what is promised", async () => {
   const names = await run(
     packed,
@@ -56,7 +74,7 @@ test("packed, it exports only what is promised", async () => {
     "-e",
     'import("edp-sink").then((all) => console.log(...Object.keys(all)))',
   );
-  expect(names).toBe("InputError createSink explore testSuite\n");
+  expect(names).toBe("DPCD InputError auxChannel createSink explore testSuite\n");
 });
 
 test("packed, it has the files that its commands read", async () => {
@@ -76,6 +94,13 @@ test("the manual's programs pass the strict type checker, and run", async () => 
   const programs = PAGES.flatMap((page) => snippets(page, "ts")).filter(
     (text) => /from "edp-sink"/.test(text) && !/from "(vitest|\.)/.test(text),
   );
+  const released = JSON.parse(readFileSync(join(root, "test/formats/v1/released.json"), "utf8"));
+  programs.push(`import type { RuleId } from "edp-sink";
+    export type { ${released.types.replaceAll(" ", ", ")} } from "edp-sink";
+    export { createSink } from "edp-sink/core";
+    export const ids: RuleId[] = ${JSON.stringify(released.rules.split(" "))};
+    // @ts-expect-error
+    export const wrong: RuleId = "no-such-rule";`);
   const files = programs.map((_, i) => `program-${i}.ts`);
   for (const [i, file] of files.entries()) writeFileSync(join(packed, file), programs[i]);
   expect(files.length).toBeGreaterThanOrEqual(4);

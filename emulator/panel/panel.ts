@@ -16,6 +16,7 @@ import {
   type VideoMode,
 } from "../events.ts";
 import { applyChanges, spanBytes } from "../profile/compose.ts";
+import { hasRegister } from "../profile/doubts.ts";
 import { modelOf, type PanelModel } from "../profile/model.ts";
 import type { Profile } from "../profile/schema.ts";
 import { changesPanel, changesReply, splitEffect } from "../scenario/fault-plan.ts";
@@ -55,10 +56,10 @@ export class Panel {
   readonly display: Display;
   readonly backlight: Backlight;
   readonly test: TestAutomation;
+  faults: FaultPlayer | undefined;
 
   private readonly eeprom: EdidEeprom;
   private readonly responder: Responder;
-  private faults: FaultPlayer | undefined;
   private readonly emit: EventListener;
   private readonly hasWireTime: boolean;
   private limits: SourceLimits = {};
@@ -293,7 +294,9 @@ export class Panel {
     };
     apply(effect.channel, true, (entries) => link.changeChannel(entries));
     apply(effect.registers, isRunning, (spans) => {
-      for (const [address, byte] of spanBytes(spans)) this.registers.set(address, byte);
+      const bytes = [...spanBytes(spans)].filter(([address]) => hasRegister(this.model, address));
+      for (const [address, byte] of bytes) this.registers.set(address, byte);
+      return bytes.length > 0;
     });
     apply(effect.lose, isRunning, (what) => link.lose(what, effect.lanes));
     apply(effect.selfRefreshError, isRunning, (error) => this.selfRefresh.fail(error));

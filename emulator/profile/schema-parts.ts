@@ -9,6 +9,7 @@ import { parseHex } from "../hex.ts";
 
 const MAX_EDID_BLOCKS = 256;
 const MAX_LIST_ENTRIES = 4096;
+const RATE_HINT = "expected a rate in Mb/s, such as 1620, 2700, 5400 or 8100";
 
 export const version = z.literal(1, { error: "expected the format's version: the number 1" });
 export const text = z.string().max(2000);
@@ -18,13 +19,10 @@ export const byte = z.int().min(0).max(255);
 export const lane = z.int().min(0).max(3);
 export const laneCount = z.literal([1, 2, 4]);
 export const pattern = z.literal([1, 2, 3, 4]);
-export const rateMbps = z.int().min(1000, "expected a rate in Mb/s, such as 2700").max(13_107);
+export const rateMbps = z.int(RATE_HINT).min(1000, RATE_HINT).max(13_107);
 export const codedRateMbps = z
-  .int()
-  .refine(
-    (rate) => rateOfCode(rate / RATE_CODE_MBPS) !== undefined,
-    "expected a rate such as 1620, 2700, 5400 or 8100",
-  );
+  .int(RATE_HINT)
+  .refine((rate) => rateOfCode(rate / RATE_CODE_MBPS) !== undefined, RATE_HINT);
 export const origin = z
   .enum(["datasheet", "seen", "assumed"])
   .describe("Where the figures come from: a datasheet, a dump or log of the real panel, or a guess.");
@@ -67,7 +65,9 @@ export const dpcd = list(
 export const capabilities = z
   .strictObject({
     revision: z.literal([1.1, 1.2, 1.3, 1.4]).describe("The DPCD revision."),
-    maxRateMbps: z.union([z.literal(0), codedRateMbps]).describe("MAX_LINK_RATE. 0 leaves only the rate table."),
+    maxRateMbps: z
+      .union([z.literal(0), codedRateMbps], RATE_HINT)
+      .describe("MAX_LINK_RATE. 0 leaves only the rate table."),
     legacyMaxRateMbps: codedRateMbps.describe("A lower rate for 0x001 alone. The true one is then only at 0x2201."),
     rateTableMbps: z.array(rateMbps.max(13_107)).max(8).describe("The eDP 1.4 rate table. Empty removes it."),
     maxLanes: laneCount,
@@ -96,7 +96,9 @@ export const channel = list(
       laneCounts: z.array(laneCount).describe("Only at these link widths."),
       lanes: z.array(lane).describe("Only on these lanes."),
       patterns: z.array(pattern).describe("Only under these training patterns."),
-      clockRecovery: need.describe("The least drive level at which the clock is recovered."),
+      clockRecovery: need.describe(
+        "The least drive level at which the lane recovers its clock, and keeps it under later patterns.",
+      ),
       equalization: need.describe("The least drive level at which the lane equalises."),
       aligns: z.boolean().describe("False keeps the lanes from ever aligning."),
       request: z

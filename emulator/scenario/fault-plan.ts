@@ -84,12 +84,11 @@ function firstState(seed: number, index: number): number {
 function kindsOf(when: Trigger, effect: Effect): RequestKind[] {
   const isI2cOnly = effect.corruptEdid || effect.dropI2c || effect.reply?.startsWith("i2c");
   const names = [when.request ?? (isI2cOnly ? "i2c" : when.address === undefined ? "any" : "native")].flat();
-  const changesData =
-    effect.fill !== undefined || effect.xor !== undefined || effect.clear !== undefined || effect.corruptEdid;
+  const changesData = effect.fill !== undefined || effect.xor !== undefined || effect.clear !== undefined;
   return REQUEST_KINDS.filter(
     (kind) =>
       names.some((name) => name === "any" || kind.startsWith(name)) &&
-      (!changesData || kind.endsWith("read")) &&
+      (changesData ? kind.endsWith("read") : !effect.corruptEdid || kind === "i2c-read") &&
       (when.value === undefined || kind === "native-write"),
   );
 }

@@ -42,12 +42,14 @@ interface Progress {
   matches: number;
   firings: number;
   inARow: number;
+  /** Unlike `firings`, this never starts again. */
+  hasFired: boolean;
   random: number;
   isAdded: boolean;
 }
 
 function progressOf(plan: FaultPlan): Progress {
-  const counts = { matches: 0, firings: 0, inARow: 0 };
+  const counts = { matches: 0, firings: 0, inARow: 0, hasFired: false };
   return { plan, armedUs: undefined, alarm: undefined, ...counts, random: plan.seed, isAdded: false };
 }
 
@@ -83,6 +85,13 @@ export class FaultPlayer {
     const unspent = this.faults.filter((fault) => typeof fault === "function" || !fault.isAdded || fault.firings === 0);
     const added = progressOf(planFault({ name, when: { times: 1 }, do: effect }, 0));
     this.faults = [...unspent, { ...added, armedUs: this.host.clock.nowUs, isAdded: true }];
+  }
+
+  /** The scenario's faults that have not fired yet. */
+  idle(): FaultPlan[] {
+    return this.faults.flatMap((fault) =>
+      typeof fault === "function" || fault.isAdded || fault.hasFired ? [] : fault.plan,
+    );
   }
 
   /** Returns whether anything changed. */
@@ -136,7 +145,7 @@ export class FaultPlayer {
         hasValue(fault.plan, request) &&
         this.isDue(fault)
       ) {
-        fault.firings++;
+        this.count(fault);
         firing = fault.plan;
       }
       if (!firing) continue;
@@ -204,7 +213,12 @@ export class FaultPlayer {
     const { nowUs } = this.host.clock;
     if (this.instant.timeUs !== nowUs) this.instant = { timeUs: nowUs, firings: 0 };
     if (++this.instant.firings > MAX_TIMED_FIRINGS_AT_ONCE) return;
-    if (this.isInState(fault.plan) && this.isDue(fault) && this.host.play(fault.plan)) fault.firings++;
+    if (this.isInState(fault.plan) && this.isDue(fault) && this.host.play(fault.plan)) this.count(fault);
+  }
+
+  private count(fault: Progress): void {
+    fault.firings++;
+    fault.hasFired = true;
   }
 
   private endPowerCycle(): void {

@@ -204,7 +204,7 @@ export const QUIRKS: readonly Quirk[] = [
       "A mux learns the rate table by watching it being read, and forgets it with VDD; no rate by index then locks",
     cure: "read the rate table again before training",
     report: "Linux commit 672d6ca75865",
-    capabilities: { rateTableMbps: [1620, 2160, 2700], maxRateMbps: 0 },
+    capabilities: { rateTableMbps: [1620, 2160, 2700, 5400], maxRateMbps: 0 },
     state: { known: 0, mistuned: 0 },
     faults: [
       { name: "table seen", when: READS_RATE_TABLE, do: { set: { known: 1 } } },

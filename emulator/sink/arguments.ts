@@ -31,6 +31,10 @@ export function checkChoice<Choice>(what: string, value: unknown, choices: reado
   return reject(what, `${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`, value);
 }
 
+export function checkText(what: string, value: unknown): string {
+  return typeof value === "string" ? value : reject(what, "text", value);
+}
+
 export function checkSwitch(what: string, value: unknown): boolean {
   return checkChoice(what, value, [true, false]);
 }

@@ -10,7 +10,9 @@ const PAUSE_US = 500;
 const I2C_NACK_TRIES = 4;
 
 /** The panel did not carry out a request, however often it was asked. */
-export class AuxFailure extends Error {}
+export class AuxFailure extends Error {
+  override readonly name = "AuxFailure";
+}
 
 export class AuxLink {
   /** `onPause` runs between tries, and may throw an AuxFailure to end them. */

@@ -50,6 +50,7 @@ const onOff = (on: boolean): string => (on ? "on" : "off");
 const deviceName = (address: number): string => DEVICES[address] ?? hexNumber(address, 2);
 const pairs = (fields: object): string =>
   Object.entries(fields)
+    .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([key, value]) => `${key}=${typeof value === "object" ? JSON.stringify(value) : value}`)
     .join(" ");
 

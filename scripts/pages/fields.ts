@@ -20,7 +20,7 @@ function typeWords(schema: Schema): string {
     return (schema.items as Schema).enum?.[5] ? "a list of those" : `list of ${typeWords(entryOf(schema))}`;
   const fields = Object.keys(schema.properties ?? {});
   if (fields.length > 0) return fields.length <= 5 ? code(`{${fields.join(", ")}}`) : "fields";
-  const words: Record<string, string> = { string: "text", integer: "number", object: "names with text" };
+  const words: Record<string, string> = { string: "text", integer: "number", object: "names with values" };
   return words[String(schema.type)] ?? String(schema.type);
 }
 
@@ -44,7 +44,8 @@ export function page(): string {
     `[Formats](formats.md) says how the files are read. Both kinds also take ${SHARED.map(code).join(", ")}.`,
     fields("## Profile", profile, SHARED),
     fields("### datasheet", child(profile, "datasheet")),
-    fields("### datasheet.sequence", child(profile, "datasheet", "sequence")),
+    ...["timing", "pwm", "sequence"].map((name) => fields(`### datasheet.${name}`, child(profile, "datasheet", name))),
+    fields("### A step of the sequence", child(profile, "datasheet", "sequence", "offTime")).replace(/\n\n[^|].*/, ""),
     fields("## Scenario", scenario, SHARED),
     fields("### faults[].when", child(scenario, "faults", "when")),
     fields("### faults[].do", child(scenario, "faults", "do")),

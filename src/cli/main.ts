@@ -2,7 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../../emulator/errors.ts";
 import { printable } from "../../emulator/text.ts";
-import { packageVersion } from "../package-files.ts";
+import { packageManifest } from "../package-files.ts";
 
 const COMMANDS = [
   "demo",
@@ -28,7 +28,7 @@ interface CommandModule {
 async function main(args: string[]): Promise<void> {
   const program = new Command("edp-sink")
     .description("An embedded DisplayPort panel in software, for testing GPU drivers and firmware.")
-    .version(packageVersion())
+    .version(packageManifest().version)
     .enablePositionalOptions()
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) })
     .exitOverride();
@@ -48,8 +48,20 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? undefined : 2);
 });
 
+/** Only the serial commands load the optional packages. */
+function explainMissingPackage(error: Error & { code?: string }): never {
+  const optional = Object.entries(packageManifest().optionalDependencies);
+  const isMissing =
+    error.code?.endsWith("MODULE_NOT_FOUND") && optional.some(([name]) => error.message.includes(`'${name}`));
+  if (!isMissing) throw error;
+  const packages = optional.map(([name, version]) => `${name}@${version.replace("^", "")}`).join(" ");
+  throw new InputError(
+    `this command needs the optional packages for serial ports. Install them with:\n  npm install ${packages}`,
+  );
+}
+
 try {
-  await main(process.argv.slice(2));
+  await main(process.argv.slice(2)).catch(explainMissingPackage);
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

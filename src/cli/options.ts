@@ -38,7 +38,7 @@ export async function resolvePanel(panel: string): Promise<Profile> {
   return findPanel(panel) ?? (await import("../files/load.ts")).loadPanel(panel);
 }
 
-export async function resolveScenario(scenario: string | undefined): Promise<Scenario | undefined> {
+export async function resolveScenario(scenario: string | undefined, panel: Profile): Promise<Scenario | undefined> {
   if (scenario === undefined) return undefined;
-  return findScenario(scenario) ?? (await import("../files/load.ts")).loadScenario(scenario);
+  return findScenario(scenario) ?? (await import("../files/load.ts")).loadScenario(scenario, panel);
 }

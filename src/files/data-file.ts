@@ -2,14 +2,18 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { Composer, type Document, isMap, isNode, isScalar, Lexer, LineCounter, Parser, visit } from "yaml";
 import { InputError } from "../../emulator/errors.ts";
-import { type FieldPath, type Problem, refuse } from "../../emulator/sink/validate.ts";
+import type { FieldPath } from "../../emulator/profile/doubts.ts";
+import { type PlaceOf, type Problem, refuse, warnOnce } from "../../emulator/sink/validate.ts";
 import { quoted } from "../../emulator/text.ts";
 import { withFile } from "./file-errors.ts";
+import { readBareHex, takeAsNumbers, takeAsText } from "./misread-values.ts";
 import { decodeText } from "./text-encoding.ts";
+import { isTrace } from "./trace/format.ts";
 
 const MAX_FILE_BYTES = 512 * 1024;
 const MAX_NESTING = 64;
 const MAX_ALIAS_USES = 1000;
+const MAX_DOUBTS_SHOWN = 10;
 const UNDECODED = "\ufffd";
 const NOT_UTF_8 = "this text is not UTF-8; save the file as UTF-8";
 
@@ -33,6 +37,7 @@ function readText(path: string): string {
   if (text.includes("\0")) {
     throw new InputError(`${path}: a binary file, not YAML or JSON; \`edp-sink import\` makes a profile from dumps`);
   }
+  if (isTrace(text)) throw new InputError(`${path}: this is a trace; \`edp-sink decode\` and \`report\` read those`);
   return withoutPasteMarks(text.endsWith("\x1a") ? text.slice(0, -1) : text);
 }
 
@@ -95,12 +100,16 @@ function offsetOf(document: Document.Parsed, path: FieldPath): number {
 }
 
 /** The file's value, once `check` finds no problem in it. */
-export function readDataFile(path: string, check: (value: unknown) => Problem[]): unknown {
+export function readDataFile(path: string, check: (value: unknown) => Problem[]): { value: unknown; placeOf: PlaceOf } {
   const lines = new LineCounter();
   const placeAt = (offset: number): string => `${path}:${lines.linePos(offset).line}`;
   const document = parse(readText(path), lines, (offset, message) => {
     throw new InputError(`${placeAt(offset)}: ${message}`);
   });
+  // What `scenarios --json` lists has the scenario within it.
+  const inner = document.has("version") ? undefined : document.get("scenario", true);
+  if (isMap(inner)) document.contents = inner as Document.Parsed["contents"];
+  const doubts = readBareHex(document);
   const toValue = (): unknown => {
     try {
       return document.toJS({ maxAliasCount: MAX_ALIAS_USES });
@@ -113,13 +122,15 @@ export function readDataFile(path: string, check: (value: unknown) => Problem[])
 
   let value = toValue();
   let problems = check(value);
-  // YAML reads `name: 1.10` as 1.1 and `bytes: 0011` as 11. Where text is wanted, take what was written.
-  const misread = problems.filter(({ wantsText }) => wantsText).map((problem) => document.getIn(problem.path, true));
-  if (misread.length > 0) {
-    for (const node of misread) if (isScalar(node) && node.value !== null) node.value = node.source;
+  // A value that is taken anew may uncover the next, as fields are compared only once each is sound.
+  for (const takeAnew of [takeAsNumbers, takeAsText, takeAsNumbers, takeAsText]) {
+    if (problems.length === 0) break;
+    takeAnew(document, problems);
     value = toValue();
     problems = check(value);
   }
-  refuse(problems, (field) => placeAt(offsetOf(document, field)));
-  return value;
+  const placeOf: PlaceOf = (field) => placeAt(offsetOf(document, field));
+  refuse(problems, placeOf);
+  for (const [offset, message] of doubts.slice(0, MAX_DOUBTS_SHOWN)) warnOnce(`${placeAt(offset)}: ${message}`);
+  return { value, placeOf };
 }

@@ -68,6 +68,13 @@ export async function readLines(input: Input, onLine: (text: string, line: numbe
   const decoder = new TextDecoder(detectEncoding(input.head));
   let rest = "";
   let line = 0;
+  const checked = (text: string): string => {
+    if (text.length <= MAX_LINE_CHARACTERS) return text;
+    const limit = MAX_LINE_CHARACTERS.toLocaleString("en");
+    throw new InputError(
+      `${input.name}:${line + 1}: a line of over ${limit} characters, so this is no trace, log or hex dump`,
+    );
+  };
   for await (const chunk of input.chunks) {
     // A crash leaves runs of zeros in a log. A last CR waits, as its LF may be in the next chunk.
     const decoded = rest + decoder.decode(chunk, { stream: true }).replaceAll("\0", "");
@@ -75,10 +82,8 @@ export async function readLines(input: Input, onLine: (text: string, line: numbe
       decoded.includes("\r") ? decoded.replace(/\r+/g, "\r").replace(/\r\n|\r(?!$)/g, "\n") : decoded
     ).split("\n");
     rest = lines.pop() ?? "";
-    for (const text of lines) onLine(text, ++line);
-    if (rest.length > MAX_LINE_CHARACTERS) {
-      throw new InputError(`${input.name}:${line + 1}: a line of over 1 MB, so this is no log or hex dump`);
-    }
+    for (const text of lines) onLine(checked(text), ++line);
+    checked(rest);
   }
   onLine(rest + decoder.decode(), ++line);
 }

@@ -12,14 +12,17 @@ const isPath = (text: string): boolean => /[\\/]|\.(ya?ml|json)$/i.test(text) ||
 
 /** The result stands alone, and shares nothing with an object that the user may go on to change. */
 export function loadPanel(panel: string | Profile): Profile {
-  const isFile = typeof panel === "string" && !findPanel(panel) && isPath(panel);
-  return givenPanel(isFile ? (readDataFile(panel, profileProblems) as Profile) : panel);
+  if (typeof panel !== "string" || findPanel(panel) || !isPath(panel)) return givenPanel(panel);
+  const { value, placeOf } = readDataFile(panel, profileProblems);
+  return givenPanel(value as Profile, placeOf);
 }
 
 /** With the panel that it will run on, each part of it that can do nothing there gets a warning. */
 export function loadScenario(scenario: string, panel?: Profile): Scenario;
 export function loadScenario(scenario: string | PlayableScenario, panel?: Profile): PlayableScenario;
-export function loadScenario(scenario: string | PlayableScenario, _panel?: Profile): PlayableScenario {
-  const isFile = typeof scenario === "string" && !findScenario(scenario) && isPath(scenario);
-  return givenScenario(isFile ? (readDataFile(scenario, scenarioProblems) as Scenario) : scenario);
+export function loadScenario(scenario: string | PlayableScenario, panel?: Profile): PlayableScenario {
+  if (typeof scenario !== "string" || findScenario(scenario) || !isPath(scenario))
+    return givenScenario(scenario, panel);
+  const { value, placeOf } = readDataFile(scenario, scenarioProblems);
+  return givenScenario(value as Scenario, panel, placeOf);
 }

@@ -101,9 +101,9 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const auxBacklight: RuleSet = {
+export const auxBacklight = {
   title: "Backlight over AUX",
   rules,
   writes: [[DPCD.EDP_DISPLAY_CONTROL, DPCD.EDP_PWMGEN_BIT_COUNT]],
   watch,
-};
+} satisfies RuleSet;

@@ -44,9 +44,9 @@ function watch({ scene: { capabilities }, report }: RuleContext): Handlers {
   };
 }
 
-export const edpConfiguration: RuleSet = {
+export const edpConfiguration = {
   title: "eDP configuration",
   rules,
   writes: [[DPCD.EDP_CONFIGURATION_SET]],
   watch,
-};
+} satisfies RuleSet;

@@ -1,7 +1,6 @@
-import type { RuleSet } from "../rule.ts";
 import { auxBacklight } from "./aux-backlight.ts";
 import { edpConfiguration } from "./configuration.ts";
 import { selfRefresh } from "./self-refresh.ts";
 import { testAutomation } from "./test-automation.ts";
 
-export const EDP_RULE_SETS: readonly RuleSet[] = [edpConfiguration, auxBacklight, selfRefresh, testAutomation];
+export const EDP_RULE_SETS = [edpConfiguration, auxBacklight, selfRefresh, testAutomation] as const;

@@ -203,10 +203,10 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const selfRefresh: RuleSet = {
+export const selfRefresh = {
   title: "Self refresh",
   rules,
   reads: INTERRUPT_REGISTERS,
   writes: [[DPCD.RECEIVER_ALPM_CONFIG], [DPCD.PSR_EN_CFG], [DPCD.PSR_ERROR_STATUS, DPCD.RECEIVER_ALPM_STATUS]],
   watch,
-};
+} satisfies RuleSet;

@@ -118,10 +118,10 @@ function watch(context: RuleContext): Handlers {
   };
 }
 
-export const testAutomation: RuleSet = {
+export const testAutomation = {
   title: "Test automation",
   rules,
   reads: INTERRUPT_REGISTERS,
   writes: [[DPCD.TEST_RESPONSE, DPCD.TEST_EDID_CHECKSUM]],
   watch,
-};
+} satisfies RuleSet;

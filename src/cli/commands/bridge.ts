@@ -36,7 +36,7 @@ function uncheckedLines(judge: Judge): string[] {
 async function bridge(options: Options): Promise<void> {
   const { serial, trace: tracePath } = options;
   const profile = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario);
+  const scenario = await flags.resolveScenario(options.scenario, profile);
   const waived = options.waive && checkWaivers(options.waive);
   protectInputs(tracePath, [options.panel, options.scenario]);
   const { BridgeHost } = await import("../../connect/bridge/host.ts");

@@ -20,7 +20,7 @@ interface Options {
 
 async function demo(options: Options): Promise<void> {
   const profile = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario);
+  const scenario = await flags.resolveScenario(options.scenario, profile);
   protectInputs(options.trace, [options.panel, options.scenario]);
   const trace = options.trace === undefined ? undefined : openTrace(options.trace);
 

@@ -37,7 +37,8 @@ async function chooseEmulator(options: Options, folder: string): Promise<Emulato
   const { socket, panel, scenario, trace } = options;
   if (socket === undefined) {
     protectInputs(trace, [panel, scenario, options.script, ...(options.copy ?? []), ...(options.module ?? [])]);
-    return startEmulator(await resolvePanel(panel), { scenario: await resolveScenario(scenario), trace }, folder);
+    const profile = await resolvePanel(panel);
+    return startEmulator(profile, { scenario: await resolveScenario(scenario, profile), trace }, folder);
   }
   if (withFile(socket, () => statSync(socket, { throwIfNoEntry: false }))?.isSocket()) {
     return { open: () => socket, close() {} };

@@ -30,7 +30,7 @@ async function serve(options: Options): Promise<void> {
   const place = socket !== undefined ? { socket } : port !== undefined ? { port, host } : undefined;
   if (!place && !options.stdio) throw new InputError("say where to serve: --stdio, --socket PATH or --port N");
   const profile = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario);
+  const scenario = await flags.resolveScenario(options.scenario, profile);
   const waived = options.waive && checkWaivers(options.waive);
   protectInputs(trace, [options.panel, options.scenario]);
 

@@ -88,7 +88,7 @@ function casesOf(scenario: Scenario | undefined): readonly SuiteCase[] {
 
 async function test(command: string[], options: Options): Promise<void> {
   const panel = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario);
+  const scenario = await flags.resolveScenario(options.scenario, panel);
   const without = checkDuties(options.without ?? []);
   const waived = checkRunWaivers(options.waive ?? []);
   const cases = selectCases(casesOf(scenario), options.only, options.shard);

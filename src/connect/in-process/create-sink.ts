@@ -1,6 +1,5 @@
-import { InputError } from "../../../emulator/errors.ts";
 import type { Profile } from "../../../emulator/profile/schema.ts";
-import { checkChoice, checkFields } from "../../../emulator/sink/arguments.ts";
+import { checkChoice, checkFields, checkText } from "../../../emulator/sink/arguments.ts";
 import { CORE_OPTION_CHECKS, type CoreOptions, LibrarySink } from "../../../emulator/sink/library-sink.ts";
 import type { Sink } from "../../../emulator/sink/port.ts";
 import { loadPanel, loadScenario } from "../../files/load.ts";
@@ -18,10 +17,7 @@ export interface SinkOptions extends CoreOptions {
 const OPTION_CHECKS = {
   ...CORE_OPTION_CHECKS,
   clock: (value: unknown) => checkChoice("clock", value, ["virtual", "real"]),
-  trace: (value: unknown) => {
-    if (typeof value !== "string") throw new InputError("trace: expected a file's path");
-    return value;
-  },
+  trace: (value: unknown) => checkText("trace", value),
 };
 
 /** Starts a panel: a built-in one by its name, a profile by its path, or a profile itself. */

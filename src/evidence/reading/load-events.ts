@@ -54,6 +54,12 @@ function traceRecording(input: Input, { channel }: LoadOptions): Recording {
 
 export async function readRecording(input: Input, options: LoadOptions = {}): Promise<Recording> {
   const head = decodeText(input.head);
+  if (input.head.length === 0) {
+    input.close();
+    throw new InputError(
+      `${input.name}: empty. A trace is empty if its run never began, and so is the EDID of a connector without a display.`,
+    );
+  }
   if (isTrace(head)) return traceRecording(input, options);
   if (TRACE_EVENT.test(head)) {
     input.close();

@@ -5,6 +5,9 @@ import { toHex } from "../../../emulator/hex.ts";
 export const TRACE_FORMAT = "edp-sink-trace";
 export const TRACE_VERSION = 1;
 
+/** A comment, a code fence or a few words may stand above it. */
+const FIRST_LINE = new RegExp(`^\\s*\\{(?:\\s*|.*)"format"\\s*:\\s*"${TRACE_FORMAT}"`, "m");
+
 export function traceLine(event: SinkEvent): string {
   if (event.type === "start") return JSON.stringify({ format: TRACE_FORMAT, version: TRACE_VERSION, ...event });
   if (event.type === "aux") {
@@ -16,5 +19,5 @@ export function traceLine(event: SinkEvent): string {
 
 /** Whether a file that starts with this text is a trace. */
 export function isTrace(head: string): boolean {
-  return /^\s*\{/.test(head) && head.includes(`"${TRACE_FORMAT}"`);
+  return FIRST_LINE.test(head);
 }

@@ -25,7 +25,8 @@ export async function readTrace(input: Input, onEvent: EventListener): Promise<s
   let brokenLine: number | undefined;
 
   await readLines(input, (text, line) => {
-    if (text.trim() === "") return;
+    // Pasted into a bug report, a trace gains code fences, and words above it.
+    if (/^\s*($|```|~~~|#|\/\/)/.test(text) || (!last && !/^\s*\{/.test(text))) return;
     const fail = (message: string, at = line): never => {
       throw new InputError(`${name}:${at}: ${message}`);
     };

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { packagePath, packageVersion } from "../../package-files.ts";
+import { packageManifest, packagePath } from "../../package-files.ts";
 import { type Content, Html, html } from "./html.ts";
 
 // The build bundles page/ into a file beside this one. Source that runs without a build does so now.
@@ -26,7 +26,7 @@ export function pageDocument(title: string, body: Content): string {
 </head>
 <body>
 <main>${body}</main>
-<footer>Made by edp-sink ${packageVersion()}. Its rules are modelled on DisplayPort and on panels' datasheets; this is no compliance test.</footer>
+<footer>Made by edp-sink ${packageManifest().version}. Its rules are modelled on DisplayPort and on panels' datasheets; this is no compliance test.</footer>
 <script>${new Html(script)}</script>
 </body>
 </html>

@@ -2,7 +2,7 @@
 import { halfBits } from "../../../emulator/manchester.ts";
 import { printable } from "../../../emulator/text.ts";
 import { findingWords } from "../../../emulator/words/words.ts";
-import { packageVersion } from "../../package-files.ts";
+import { packageManifest } from "../../package-files.ts";
 import { factsOf } from "../page/outcome.ts";
 import { counted, placeWords } from "../page/parts.ts";
 import type { Run } from "../page/run.ts";
@@ -117,7 +117,7 @@ export function waveformFile(
   const ids = Object.fromEntries(wires.map((wire, i) => [wire, String.fromCharCode("A".charCodeAt(0) + i)]));
   slow.sort((a, b) => a[0] - b[0]);
   const header = [
-    `$version edp-sink ${packageVersion()} $end`,
+    `$version edp-sink ${packageManifest().version} $end`,
     ...[["File", name], ...factsOf(run)].map(([what, value]) => comment(`${what}: ${value}`)),
     ...[...notes, ...ownNotes].map((note) => comment(`Note: ${note}`)),
     ...run.findings.map(({ finding, place }) =>

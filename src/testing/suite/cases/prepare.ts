@@ -49,6 +49,7 @@ function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
 }
 
 export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: readonly Duty[]): Trial {
+  if (suiteCase.asWritten) return prepareScenario(suiteCase.asWritten, panel);
   const { id, title, scenario: given, modes, bitsPerColor, expect = "picture", needs, conditions, checks } = suiteCase;
   const model = modelOf(panel);
   const changes = typeof given === "function" ? given(stageOf(model, without)) : given;
@@ -64,5 +65,14 @@ export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: reado
 /** A scenario runs as it is written. A built-in one has shown itself only where its case would say so. */
 export function prepareScenario(scenario: Scenario, panel: Profile): Trial {
   const isBuiltIn = findScenario(scenario.name) === scenario;
-  return { ...(isBuiltIn && QUIRK_EXPECTATIONS[scenario.name]), panel, scenario };
+  return { ...(isBuiltIn && QUIRK_EXPECTATIONS[scenario.name]), panel, scenario, isOwn: !isBuiltIn };
+}
+
+/** One case for each scenario, named after it. */
+export function scenarioCases(scenarios: readonly Scenario[]): SuiteCase[] {
+  return scenarios.map((scenario, i) => {
+    const { name, description = name } = scenario;
+    const earlier = scenarios.slice(0, i).filter((other) => other.name === name).length;
+    return { id: earlier > 0 ? `${name}-${earlier + 1}` : name, title: description, scenario, asWritten: scenario };
+  });
 }

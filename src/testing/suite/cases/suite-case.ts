@@ -19,6 +19,8 @@ export interface SuiteCase extends Expectation {
   /** The numbers of the DisplayPort link-layer source tests whose titles it is modelled on. */
   readonly modelledOn?: readonly string[];
   readonly scenario: Changes | ((stage: Stage) => Changes);
+  /** For a scenario that the user named, which is not fitted to the panel. */
+  readonly asWritten?: Scenario;
   /** For an EDID in place of the panel's. Without it, the panel keeps its own wherever that leaves a way to succeed. */
   readonly modes?: readonly Mode[];
   /** What that EDID states. Default 8. */

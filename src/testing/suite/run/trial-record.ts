@@ -8,6 +8,7 @@ import { PanelSink } from "../../../../emulator/sink/panel-sink.ts";
 import { wallFor } from "../../../connect/in-process/real-time.ts";
 import { openTrace } from "../../../files/trace/writer.ts";
 import { runSource } from "../../source/source.ts";
+import { idleParts } from "../verdict/idle-parts.ts";
 import { Observation } from "../verdict/observation.ts";
 import type { Duty, Ending, Trial, TrialOptions, TrialResult } from "../verdict/trial.ts";
 import { judgeRun } from "../verdict/verdict.ts";
@@ -89,6 +90,8 @@ export class TrialRecord {
     // What a source leaves undone by being cut short is no mistake of its own.
     const findingsIfCut = "detail" in ending ? sink.findings() : undefined;
     sink.close();
+    if (this.trial.isOwn)
+      this.notes.push(...idleParts(this.trial.scenario, this.seen, sink.panel.faults?.idle() ?? []));
     return this.judge(ending, findingsIfCut ?? sink.findings(), sink.state().test);
   }
 

@@ -8,11 +8,13 @@ import {
   levelOf,
   MAX_LANES,
   MAX_LEVEL,
+  patternOf,
 } from "../../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD, REGISTERS } from "../../../../emulator/dpcd/registers.ts";
 import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../../../emulator/events.ts";
 import type { TestState } from "../../../../emulator/panel/test-automation.ts";
 import { Transaction } from "../../../../emulator/rules/transaction.ts";
+import { onlyRemembers } from "../../../../emulator/scenario/fault-plan.ts";
 
 const MAX_EDID_BYTES_KEPT = 1 << 16;
 const KNOWN_REGISTERS = DPCD.EXTENDED_CAPS + REGISTERS.EXTENDED_CAPS.size;
@@ -96,6 +98,10 @@ export class Observation {
     return [...(this.writtenValues.get(address) ?? [])];
   }
 
+  get patternsSent(): number[] {
+    return this.hasTrainedSilently ? [1, 2, 3, 4] : this.written(DPCD.TRAINING_PATTERN_SET).map(patternOf);
+  }
+
   get hasReadEdid(): boolean {
     return this.edidBytes.length > 0;
   }
@@ -160,7 +166,7 @@ export class Observation {
         this.followLight(timeUs);
         break;
       case "fault":
-        this.hasFaultFired = true;
+        this.hasFaultFired ||= !onlyRemembers(event.effect);
         break;
       case "end":
         this.endUs = timeUs;

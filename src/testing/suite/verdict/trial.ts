@@ -47,6 +47,8 @@ export interface Trial extends Expectation {
   readonly scenario: Scenario;
   /** The scenario's EDID describes other glass, for which the panel's timing table does not hold. */
   readonly hasOtherModes?: boolean;
+  /** The user wrote the scenario, and is told of each part that did nothing. */
+  readonly isOwn?: boolean;
 }
 
 /** All are checked already. */

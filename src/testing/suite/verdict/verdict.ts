@@ -6,6 +6,7 @@ import { modeMbps } from "../../../../emulator/panel/usable-links.ts";
 import { modelOf, type PanelModel } from "../../../../emulator/profile/model.ts";
 import { fallback } from "../../../../emulator/rules/protocol/fallback.ts";
 import { formatDuration, formatLink, plural } from "../../../../emulator/text.ts";
+import { isChannelIdle } from "./idle-parts.ts";
 import type { Observation } from "./observation.ts";
 import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
 import {
@@ -190,6 +191,7 @@ function judgeExpectation(run: Run): Outcome[] {
 function untestedReason({ trial, seen, model }: Run): string | undefined {
   const unmet = trial.conditions?.find((condition) => !condition.isMet(seen, model));
   if (unmet) return unmet.unmet;
+  if (isChannelIdle(trial.scenario, seen)) return "no entry of the channel fits a link that the source tried";
   return trial.scenario.faults?.length && !seen.hasFaultFired ? "the fault never fired" : undefined;
 }
 
