@@ -146,6 +146,16 @@ type PanelEvent =
   | Timed<"self-refresh", { state: SelfRefreshState }>
   | Timed<"fault", { name: string; effect: Effect }>;
 
+/** What `test` made of a run as a whole, so that its trace is judged the same way again. */
+export interface RunVerdict {
+  /** The source crashed or was stopped, so what it left undone is no mistake of its own. */
+  isCut?: boolean;
+  /** The panel asked more than the standard does, so the rules' errors are warnings. */
+  isLenient?: boolean;
+  /** The ids of rules that do not hold for this source. */
+  setAside?: readonly string[];
+}
+
 export type SinkEvent =
   | StartEvent
   | SourceEvent
@@ -153,7 +163,7 @@ export type SinkEvent =
   /** Events were lost here. `dropped` is 0 where their number is unknown. */
   | Timed<"gap", { dropped: number; reason: string }>
   | Timed<"finding", { finding: Finding }>
-  | { type: "end"; timeUs: number };
+  | { type: "end"; timeUs: number; verdict?: RunVerdict };
 
 export type EventOf<Type extends SinkEvent["type"]> = Extract<SinkEvent, { type: Type }>;
 export type EventListener = (event: SinkEvent) => void;

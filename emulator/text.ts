@@ -34,5 +34,5 @@ export function plural(count: number, noun: string): string {
 }
 
 export function formatLink(rateMbps: number, lanes: number): string {
-  return `${plural(lanes, "lane")} at ${formatRate(rateMbps)}`;
+  return `${lanes > 0 ? plural(lanes, "lane") : "no lane"} ${rateMbps > 0 ? `at ${formatRate(rateMbps)}` : "with no rate set"}`;
 }

@@ -8,6 +8,7 @@ export const LIMITS = {
   actions: 256,
   channels: 16,
   laneTables: 256,
+  stateNames: 4,
 } as const;
 
 /** In a word: no limit, no such thing, or never. */
@@ -25,6 +26,7 @@ export const MOMENT = {
   "clock-recovery": 5,
   equalization: 6,
   trained: 7,
+  "power-off": 8,
 } as const;
 export const PER = { run: 0, "power-cycle": 1, moment: 2 } as const;
 export const REFUSAL = { none: 0, refuse: 1, refuseAndHoldWrite: 2 } as const;
@@ -48,6 +50,7 @@ export const OPERATION = {
   hpdLow: 10,
   hpdHigh: 11,
   unplug: 12,
+  remember: 13,
 } as const;
 
 const words = <const Field extends string>(...fields: Field[]): readonly Field[] => fields;
@@ -63,10 +66,12 @@ const FAULT = words(
   ...words("refusal", "refusalAt", "refusalBytes", "writeRefusalBytes"),
   ...words("delayUs", "shortTo", "andMask", "xorMask", "edidOffset", "edidXor", "dropsI2c", "actions"),
 );
+const EXTRAS = words("isLoaded", "firstState", "bootActions", "linkChangedSlot", "laterRateWins");
+const FAULT_EXTRAS = words("value", "valueMask", "state", "stateMask", "i2cWriteRefusalBytes");
 const ACTION = words("operation", "subject", "mask", "value", "skip");
 
 export type Run = Record<(typeof RUN)[number], number>;
-export type FaultRecord = Record<(typeof FAULT)[number], number>;
+export type FaultRecord = Record<(typeof FAULT | typeof FAULT_EXTRAS)[number], number>;
 /** What is left out is 0. */
 export type Action = Partial<Record<(typeof ACTION)[number], number>>;
 
@@ -80,6 +85,7 @@ const BYTE_TABLES = [
   "nextChannels",
   "laneTables",
   "refusals",
+  "reserved",
 ] as const;
 
 export interface Program extends Record<(typeof BYTE_TABLES)[number], ArrayLike<number>> {
@@ -90,6 +96,8 @@ export interface Program extends Record<(typeof BYTE_TABLES)[number], ArrayLike<
   ratesMbps: readonly number[];
   faults: readonly FaultRecord[];
   actions: readonly Action[];
+  /** The first firmware refuses these, the extras of faults and `reserved`, so it is sent none of them. */
+  extras: Record<(typeof EXTRAS)[number], number> | undefined;
 }
 
 /** Either keeps a message under 256 bytes. */
@@ -113,6 +121,7 @@ export function* loadingMessages(program: Program): Generator<HostMessage> {
     program.ratesMbps,
     flatten(FAULT, program.faults),
     flatten(ACTION, program.actions),
+    ...(program.extras ? [flatten(EXTRAS, [program.extras]), flatten(FAULT_EXTRAS, program.faults)] : []),
   ];
   for (const [table, all] of wordTables.entries()) {
     for (let at = 0; at < all.length; at += WORDS_PER_MESSAGE) {

@@ -1,3 +1,4 @@
+import { type Compression, readCompression } from "./compression.ts";
 import { RATE_TABLE_UNIT_MBPS, rateOfCode, STANDARD_RATES_MBPS } from "./link-fields.ts";
 import { BITS, DPCD, field, REGISTERS } from "./registers.ts";
 
@@ -39,9 +40,22 @@ export interface Capabilities {
   selfRefreshSetupUs: number;
   trainsOnSelfRefreshExit: boolean;
   alpm: boolean;
+  replay: boolean;
+  fec: boolean;
+  luminance: boolean;
+  /** Undefined for a panel that cannot decompress. */
+  compression: Compression | undefined;
+  /** Whether it can ignore the stream's stated timing, as Adaptive-Sync needs. */
+  ignoresTiming: boolean;
+  adjustsAfterTraining: boolean;
+  /** How many links carry the picture side by side: 1 without MSO. */
+  segments: number;
+  crc: boolean;
+  vendorBacklights: { intel: boolean; amd: boolean };
 }
 
 const INTERVAL_UNIT_US = 4000;
+export const DPCD_1_2 = 0x12;
 export const DPCD_1_4 = 0x14;
 
 export function readRateTable(byteAt: ByteReader): number[] {
@@ -70,6 +84,9 @@ export function readCapabilities(byteAt: ByteReader): Capabilities {
   const edpCaps = receiver(DPCD.EDP_CONFIGURATION_CAP) | byteAt(DPCD.EDP_CONFIGURATION_CAP);
   const general = byteAt(DPCD.EDP_GENERAL_CAP_1);
   const adjustment = byteAt(DPCD.EDP_BACKLIGHT_ADJUSTMENT_CAP);
+  const has = (address: number, mask: number): boolean => (byteAt(address) & mask) !== 0;
+  const luminance = has(DPCD.EDP_GENERAL_CAP_2, BITS.EDP_GENERAL_CAP_2.PANEL_LUMINANCE_CONTROL);
+  const links = byteAt(DPCD.EDP_MSO_LINK_CAPABILITIES) & BITS.EDP_MSO_LINK_CAPABILITIES.LINKS;
   const psrCaps = byteAt(DPCD.PSR_CAPS);
   const intervalUs =
     (receiver(DPCD.TRAINING_AUX_RD_INTERVAL) & BITS.TRAINING_AUX_RD_INTERVAL.INTERVAL) * INTERVAL_UNIT_US;
@@ -98,7 +115,8 @@ export function readCapabilities(byteAt: ByteReader): Capabilities {
     alternateScrambler: (edpCaps & BITS.EDP_CONFIGURATION_CAP.ALTERNATE_SCRAMBLER_RESET) !== 0,
     clockRecoveryWaitUs: intervalUs === 0 || revision >= DPCD_1_4 ? 100 : intervalUs,
     equalizationWaitUs: intervalUs === 0 ? 400 : intervalUs,
-    displayControl: (edpCaps & BITS.EDP_CONFIGURATION_CAP.DISPLAY_CONTROL) !== 0 || general !== 0 || adjustment !== 0,
+    displayControl:
+      (edpCaps & BITS.EDP_CONFIGURATION_CAP.DISPLAY_CONTROL) !== 0 || general !== 0 || adjustment !== 0 || luminance,
     edpRevision: byteAt(DPCD.EDP_DPCD_REV),
     selfTestPin: (general & BITS.EDP_GENERAL_CAP_1.SELF_TEST_PIN_ENABLE) !== 0,
     selfTestAux: (general & BITS.EDP_GENERAL_CAP_1.SELF_TEST_AUX_ENABLE) !== 0,
@@ -114,6 +132,20 @@ export function readCapabilities(byteAt: ByteReader): Capabilities {
     selfRefresh: Math.min(byteAt(DPCD.PSR_SUPPORT), 2),
     selfRefreshSetupUs: Math.max(0, 330 - 55 * field(psrCaps, BITS.PSR_CAPS.SETUP_TIME)),
     trainsOnSelfRefreshExit: (psrCaps & BITS.PSR_CAPS.NO_TRAIN_ON_EXIT) === 0,
-    alpm: (byteAt(DPCD.RECEIVER_ALPM_CAP) & BITS.RECEIVER_ALPM_CAP.ALPM_CAP) !== 0,
+    alpm: has(DPCD.RECEIVER_ALPM_CAP, BITS.RECEIVER_ALPM_CAP.ALPM_CAP | BITS.RECEIVER_ALPM_CAP.AUX_LESS_CAP),
+    replay: has(DPCD.PANEL_REPLAY_CAP, BITS.PANEL_REPLAY_CAP.SUPPORTED),
+    fec: has(DPCD.FEC_CAPABILITY, BITS.FEC_CAPABILITY.CAPABLE),
+    luminance,
+    compression: readCompression(byteAt),
+    ignoresTiming: (receiver(DPCD.DOWN_STREAM_PORT_COUNT) & BITS.DOWN_STREAM_PORT_COUNT.MSA_TIMING_PAR_IGNORED) !== 0,
+    adjustsAfterTraining: (laneCaps & BITS.MAX_LANE_COUNT.POST_LT_ADJ_REQ_SUPPORTED) !== 0,
+    // Like Linux, disregard a count that the lanes cannot have.
+    segments: (links === 2 || links === 4) && links <= (laneCaps & BITS.MAX_LANE_COUNT.LANES) ? links : 1,
+    crc: has(DPCD.TEST_SINK_MISC, BITS.TEST_SINK_MISC.CRC_SUPPORTED),
+    vendorBacklights: {
+      intel:
+        byteAt(DPCD.INTEL_HDR_TCON_CAP0) > 0 && has(DPCD.INTEL_HDR_TCON_CAP1, BITS.INTEL_HDR_TCON_CAP1.BRIGHTNESS_NITS),
+      amd: Object.values(BITS.AMD_SINK_EXT_CAPS).some((mask) => has(DPCD.AMD_SINK_EXT_CAPS, mask)),
+    },
   };
 }

@@ -14,6 +14,7 @@ import {
   REGISTERS,
   type Register,
   type RegisterName,
+  SOURCE_OUIS,
 } from "./registers.ts";
 
 export interface NamedRegister extends Register {
@@ -95,6 +96,8 @@ const requestWords = (nibble: number): string => {
   return `swing ${swing} pre-emphasis ${preEmphasis}`;
 };
 const deviceId: Meaning = (_, bytes) => `"${printable(String.fromCharCode(...bytes).replace(/\0+$/, ""))}"`;
+const littleEndian = (bytes: Uint8Array): number => bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
+const millinits: Meaning = (_, bytes) => `${littleEndian(bytes) / 1000} cd/m²`;
 const errorCount: Meaning = (low, [, high = 0]) => (high & 0x80 ? `${low | ((high & 0x7f) << 8)} errors` : "not valid");
 
 /** One lane's lock bits: `CR+EQ+SYM`, or `unlocked`. */
@@ -140,6 +143,13 @@ const MEANINGS: Partial<Record<RegisterName, Meaning>> = {
     const { CONTROL_MODE, ...flags } = BITS.EDP_BACKLIGHT_MODE_SET;
     return joined(`brightness by ${BRIGHTNESS_MODES[byte & CONTROL_MODE]}`, fieldWords(flags, byte));
   },
+  DSC_MAX_BITS_PER_PIXEL: (_, bytes) => `${(littleEndian(bytes) & 0x3ff) / 16} bits per pixel`,
+  DSC_MAX_SLICE_WIDTH: (byte) => `${byte * 320} pixels`,
+  SOURCE_OUI: (_, [a = 0, b = 0, c = 0]) => nameOf(SOURCE_OUIS, (a << 16) | (b << 8) | c).replace("reserved", ""),
+  EDP_PANEL_TARGET_LUMINANCE: millinits,
+  AMD_BACKLIGHT_LEVEL: millinits,
+  INTEL_BRIGHTNESS_NITS: (_, bytes) => `${littleEndian(bytes)} cd/m²`,
+  PANEL_REPLAY_STATUS: (byte) => nameOf(PSR_STATE, byte & BITS.PANEL_REPLAY_STATUS.STATE),
   PSR_STATUS: (byte) => nameOf(PSR_STATE, byte & BITS.PSR_STATUS.STATE),
 };
 

@@ -59,7 +59,7 @@ export function rateOfCode(code: number): number | undefined {
   return STANDARD_RATES_MBPS.includes(rateMbps) || INTERMEDIATE_RATES_MBPS.includes(rateMbps) ? rateMbps : undefined;
 }
 
-/** The rate that LINK_BW_SET and LINK_RATE_SET select together, or 0 for none. */
+/** The rate that LINK_BW_SET and LINK_RATE_SET select together, or 0 for none. Give 0 for a LINK_BW_SET that has lost. */
 export function selectedRateMbps(bandwidthSet: number, rateSet: number, rateTableMbps: readonly number[]): number {
   if (bandwidthSet !== 0) return bandwidthSet * RATE_CODE_MBPS;
   return rateTableMbps[rateSet & BITS.LINK_RATE_SET.INDEX] ?? 0;
@@ -99,11 +99,12 @@ export function requestNibble(level: Level): number {
   return level.swing | (level.preEmphasis << 2);
 }
 
-/** What a link carries after 8b/10b coding. */
-export function payloadMbps(rateMbps: number, lanes: number): number {
-  return (rateMbps * lanes * 8) / 10;
+/** What a link carries after 8b/10b coding, and after FEC by i915's figure, which is the lower of the two drivers'. */
+export function payloadMbps(rateMbps: number, lanes: number, hasFec = false): number {
+  const coded = (rateMbps * lanes * 8) / 10;
+  return hasFec ? Math.floor(coded / 1.02853) : coded;
 }
 
-export function neededMbps(clockKhz: number, bitsPerColor: number): number {
-  return (clockKhz * 3 * bitsPerColor) / 1000;
+export function neededMbps(clockKhz: number, bitsPerColor: number, compressedBpp?: number): number {
+  return (clockKhz * (compressedBpp ?? 3 * bitsPerColor)) / 1000;
 }

@@ -16,6 +16,11 @@ export class RegisterFile {
     return this.values[this.slotAt(address)] ?? 0;
   }
 
+  /** A number of several bytes, the lowest first. */
+  word(address: number, size: number): number {
+    return size === 0 ? 0 : this.get(address) + 256 * this.word(address + 1, size - 1);
+  }
+
   has(address: number, mask: number): boolean {
     return (this.get(address) & mask) !== 0;
   }
@@ -52,7 +57,7 @@ export class RegisterFile {
       const access = this.map.access[slot];
       const byte = bytes[start + i] ?? 0;
       if (access === SLOT_ACCESS.UNSUPPORTED) return i;
-      if (access === SLOT_ACCESS.READ_WRITE) this.values[slot] = byte;
+      if (access === SLOT_ACCESS.READ_WRITE) this.values[slot] = byte & ~(this.map.reserved[slot] ?? 0);
       if (access === SLOT_ACCESS.WRITE_1_CLEARS) this.values[slot] = (this.values[slot] ?? 0) & ~byte;
     }
     return count;

@@ -1,5 +1,11 @@
 // One panel's registers as flat arrays: the table and the profile's bytes, compiled once and shared by every run.
-import { type ByteReader, type Capabilities, hasExtendedCapabilities, readCapabilities } from "./capabilities.ts";
+import {
+  type ByteReader,
+  type Capabilities,
+  DPCD_1_2,
+  hasExtendedCapabilities,
+  readCapabilities,
+} from "./capabilities.ts";
 import { type Access, DPCD, REGISTER_LIST, REGISTERS, WRITABLE_RANGES } from "./registers.ts";
 
 export const PAGE_BYTES = 256;
@@ -19,6 +25,8 @@ export interface RegisterMap {
   readonly reset: Uint8Array;
   readonly access: Uint8Array;
   readonly clearsOnRead: Uint8Array;
+  /** The bits that a write cannot set. */
+  readonly reserved: Uint8Array;
   readonly capabilities: Capabilities;
 }
 
@@ -39,9 +47,11 @@ export function compileRegisterMap(bytes: ReadonlyMap<number, number>): Register
   const resetAt = resetReader(bytes);
   const capabilities = readCapabilities(resetAt);
   const pages: (Uint16Array | undefined)[] = [];
+  const isFirstRevision = capabilities.revision < DPCD_1_2;
   const reset = [0];
   const access: number[] = [SLOT_ACCESS.UNSUPPORTED];
   const clearsOnRead = [0];
+  const reserved = [0];
 
   const slotAt = (address: number): number => pages[address >> 8]?.[address & 0xff] ?? 0;
   const place = (address: number, slot: number): void => {
@@ -49,19 +59,22 @@ export function compileRegisterMap(bytes: ReadonlyMap<number, number>): Register
     pages[address >> 8] = page;
     page[address & 0xff] = slot;
   };
-  const add = (address: number, slotAccess: number, readMask = 0): void => {
+  const add = (address: number, slotAccess: number, readMask = 0, reservedMask = 0): void => {
     if (slotAt(address) !== 0) return;
     place(address, reset.length);
     reset.push(resetAt(address));
     access.push(slotAccess);
     clearsOnRead.push(readMask);
+    reserved.push(reservedMask);
   };
 
   for (const register of REGISTER_LIST) {
     if (register.needs && !capabilities[register.needs]) continue;
     if (register.copyOf !== undefined) place(register.address, slotAt(register.copyOf));
+    const isFixed = register.isFixedIfGiven && bytes.get(register.address);
+    const slotAccess = isFixed ? SLOT_ACCESS.READ_ONLY : SLOT_ACCESS_OF[register.access];
     for (let i = 0; i < (register.size ?? 1); i++) {
-      add(register.address + i, SLOT_ACCESS_OF[register.access], register.clearsOnRead?.[i]);
+      add(register.address + i, slotAccess, register.clearsOnRead?.[i], register.reserved?.[isFirstRevision ? 0 : 1]);
     }
   }
   for (const range of WRITABLE_RANGES) {
@@ -75,6 +88,7 @@ export function compileRegisterMap(bytes: ReadonlyMap<number, number>): Register
     reset: Uint8Array.from(reset),
     access: Uint8Array.from(access),
     clearsOnRead: Uint8Array.from(clearsOnRead),
+    reserved: Uint8Array.from(reserved),
     capabilities,
   };
 }

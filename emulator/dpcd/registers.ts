@@ -6,7 +6,7 @@
  */
 export type Access = "read-only" | "status" | "read-write" | "write-1-clears";
 /** A capability without which a register is unsupported. */
-export type Feature = "displayControl" | "selfRefresh" | "alpm";
+export type Feature = "displayControl" | "selfRefresh" | "alpm" | "replay" | "fec" | "luminance";
 
 export interface Register {
   readonly address: number;
@@ -22,6 +22,14 @@ export interface Register {
   /** The address whose byte this one shows and changes. */
   readonly copyOf?: number;
   readonly needs?: Feature;
+  /** For each field that switches something on: the capability's address and bits, of which one must be set. */
+  readonly advertisedBy?: Readonly<Record<string, readonly [address: number, mask: number]>>;
+  /** The bits that read as 0 whatever is written: on DPCD 1.1, and on later revisions. */
+  readonly reserved?: readonly [first: number, later: number];
+  /** A profile may give this status register a first value. */
+  readonly mayBePreset?: true;
+  /** Another vendor writes to this address, which must not replace a capability that the profile gives. */
+  readonly isFixedIfGiven?: true;
 }
 
 const RO = "read-only";
@@ -30,7 +38,11 @@ const STATUS = "status";
 const W1C = "write-1-clears";
 
 const LANE_SET = { SWING: 0x03, MAX_SWING_REACHED: 0x04, PRE_EMPHASIS: 0x18, MAX_PRE_EMPHASIS_REACHED: 0x20 } as const;
+const LANE_SET_REGISTER = { access: RW, since: "1.0", fields: LANE_SET, reserved: [0xc0, 0xc0] } as const;
+const REPLAY_STATUS = { since: "eDP 1.5", needs: "replay", mayBePreset: true } as const;
+const PSR_ERRORS = { LINK_CRC_ERROR: 0x01, RFB_STORAGE_ERROR: 0x02, VSC_SDP_UNCORRECTABLE_ERROR: 0x04 } as const;
 const ERROR_COUNT = { size: 2, access: STATUS, since: "1.1", clearsOnRead: [0xff, 0x7f] } as const;
+const VENDOR_CAP = { access: RW, isFixedIfGiven: true } as const;
 const EDP_CONTROL = { access: RW, since: "eDP 1.2", needs: "displayControl" } as const;
 
 export const REGISTERS = {
@@ -41,7 +53,7 @@ export const REGISTERS = {
     access: RO,
     reset: 0x81,
     since: "1.0",
-    fields: { LANES: 0x1f, TPS3_SUPPORTED: 0x40, ENHANCED_FRAME_CAP: 0x80 },
+    fields: { LANES: 0x1f, POST_LT_ADJ_REQ_SUPPORTED: 0x20, TPS3_SUPPORTED: 0x40, ENHANCED_FRAME_CAP: 0x80 },
   },
   MAX_DOWNSPREAD: {
     address: 0x003,
@@ -56,7 +68,13 @@ export const REGISTERS = {
     since: "1.0",
     fields: { PRESENT: 0x01, TYPE: 0x06, FORMAT_CONVERSION: 0x08, DETAILED_CAP_INFO: 0x10 },
   },
-  MAIN_LINK_CHANNEL_CODING: { address: 0x006, access: RO, reset: 0x01, since: "1.0", fields: { ANSI_8B10B: 0x01 } },
+  MAIN_LINK_CHANNEL_CODING: {
+    address: 0x006,
+    access: RO,
+    reset: 0x01,
+    since: "1.0",
+    fields: { ANSI_8B10B: 0x01, CODING_128B132B: 0x02 },
+  },
   DOWN_STREAM_PORT_COUNT: {
     address: 0x007,
     access: RO,
@@ -87,10 +105,46 @@ export const REGISTERS = {
   ADAPTER_CAP: { address: 0x00f, access: RO, since: "1.2" },
   SUPPORTED_LINK_RATES: { address: 0x010, size: 16, access: RO, since: "eDP 1.4" },
   MSTM_CAP: { address: 0x021, access: RO, since: "1.2", fields: { MST_CAP: 0x01 } },
-  RECEIVER_ALPM_CAP: { address: 0x02e, access: RO, since: "eDP 1.4", fields: { ALPM_CAP: 0x01 } },
-  AUX_FRAME_SYNC_CAP: { address: 0x02f, access: RO, since: "eDP 1.4" },
+  RECEIVER_ALPM_CAP: { address: 0x02e, access: RO, since: "eDP 1.4", fields: { ALPM_CAP: 0x01, AUX_LESS_CAP: 0x04 } },
+  AUX_FRAME_SYNC_CAP: { address: 0x02f, access: RO, since: "eDP 1.4", fields: { SUPPORTED: 0x01 } },
   GUID: { address: 0x030, size: 16, access: RW, since: "1.2" },
-  DSC_SUPPORT: { address: 0x060, size: 16, access: RO, since: "1.4" },
+  DSC_SUPPORT: { address: 0x060, access: RO, since: "1.4", fields: { SUPPORTED: 0x01 } },
+  DSC_REV: { address: 0x061, access: RO, since: "1.4", fields: { MAJOR: 0x0f, MINOR: 0xf0 } },
+  DSC_RC_BUF_BLK_SIZE: { address: 0x062, access: RO, since: "1.4" },
+  DSC_RC_BUF_SIZE: { address: 0x063, access: RO, since: "1.4" },
+  DSC_SLICE_CAP_1: {
+    address: 0x064,
+    access: RO,
+    since: "1.4",
+    fields: {
+      SLICES_1: 0x01,
+      SLICES_2: 0x02,
+      SLICES_4: 0x08,
+      SLICES_6: 0x10,
+      SLICES_8: 0x20,
+      SLICES_10: 0x40,
+      SLICES_12: 0x80,
+    },
+  },
+  DSC_LINE_BUF_BIT_DEPTH: { address: 0x065, access: RO, since: "1.4" },
+  DSC_BLK_PREDICTION_SUPPORT: { address: 0x066, access: RO, since: "1.4", fields: { SUPPORTED: 0x01 } },
+  DSC_MAX_BITS_PER_PIXEL: { address: 0x067, size: 2, access: RO, since: "eDP 1.4" },
+  DSC_DEC_COLOR_FORMAT_CAP: { address: 0x069, access: RO, since: "1.4", fields: { RGB: 0x01, YCBCR_444: 0x02 } },
+  DSC_DEC_COLOR_DEPTH_CAP: {
+    address: 0x06a,
+    access: RO,
+    since: "1.4",
+    fields: { BPC_8: 0x02, BPC_10: 0x04, BPC_12: 0x08 },
+  },
+  DSC_PEAK_THROUGHPUT: { address: 0x06b, access: RO, since: "1.4", fields: { MODE_0: 0x0f, MODE_1: 0xf0 } },
+  DSC_MAX_SLICE_WIDTH: { address: 0x06c, access: RO, since: "1.4" },
+  DSC_SLICE_CAP_2: {
+    address: 0x06d,
+    access: RO,
+    since: "1.4",
+    fields: { SLICES_16: 0x01, SLICES_20: 0x02, SLICES_24: 0x04 },
+  },
+  DSC_BITS_PER_PIXEL_INC: { address: 0x06f, access: RO, since: "1.4", fields: { STEP: 0x07 } },
   PSR_SUPPORT: { address: 0x070, access: RO, since: "eDP 1.3" },
   PSR_CAPS: {
     address: 0x071,
@@ -101,26 +155,52 @@ export const REGISTERS = {
   PSR2_SU_X_GRANULARITY: { address: 0x072, size: 2, access: RO, since: "eDP 1.4b" },
   PSR2_SU_Y_GRANULARITY: { address: 0x074, access: RO, since: "eDP 1.4b" },
   DOWNSTREAM_PORT_0: { address: 0x080, size: 16, access: RO, since: "1.1" },
+  FEC_CAPABILITY: { address: 0x090, access: RO, since: "1.4", fields: { CAPABLE: 0x01 } },
+  PANEL_REPLAY_CAP: {
+    address: 0x0b0,
+    access: RO,
+    since: "eDP 1.5",
+    fields: { SUPPORTED: 0x01, SELECTIVE_UPDATE: 0x02, EARLY_TRANSPORT: 0x04 },
+  },
+  PANEL_REPLAY_CAPABILITY: { address: 0x0b1, access: RO, since: "eDP 1.5", fields: { SU_GRANULARITY_REQUIRED: 0x20 } },
+  PANEL_REPLAY_X_GRANULARITY: { address: 0x0b2, size: 2, access: RO, since: "eDP 1.5" },
+  PANEL_REPLAY_Y_GRANULARITY: { address: 0x0b4, access: RO, since: "eDP 1.5" },
 
   LINK_BW_SET: { address: 0x100, access: RW, since: "1.0" },
-  LANE_COUNT_SET: { address: 0x101, access: RW, since: "1.0", fields: { LANES: 0x1f, ENHANCED_FRAME_EN: 0x80 } },
+  LANE_COUNT_SET: {
+    address: 0x101,
+    access: RW,
+    since: "1.0",
+    fields: { LANES: 0x1f, POST_LT_ADJ_REQ_GRANTED: 0x20, ENHANCED_FRAME_EN: 0x80 },
+    advertisedBy: { POST_LT_ADJ_REQ_GRANTED: [0x002, 0x20] },
+    reserved: [0x60, 0x40],
+  },
   TRAINING_PATTERN_SET: {
     address: 0x102,
     access: RW,
     since: "1.0",
     fields: { PATTERN: 0x0f, RECOVERED_CLOCK_OUT_EN: 0x10, SCRAMBLING_DISABLE: 0x20, SYMBOL_ERROR_COUNT_SEL: 0xc0 },
   },
-  TRAINING_LANE0_SET: { address: 0x103, access: RW, since: "1.0", fields: LANE_SET },
-  TRAINING_LANE1_SET: { address: 0x104, access: RW, since: "1.0", fields: LANE_SET },
-  TRAINING_LANE2_SET: { address: 0x105, access: RW, since: "1.0", fields: LANE_SET },
-  TRAINING_LANE3_SET: { address: 0x106, access: RW, since: "1.0", fields: LANE_SET },
+  TRAINING_LANE0_SET: { address: 0x103, ...LANE_SET_REGISTER },
+  TRAINING_LANE1_SET: { address: 0x104, ...LANE_SET_REGISTER },
+  TRAINING_LANE2_SET: { address: 0x105, ...LANE_SET_REGISTER },
+  TRAINING_LANE3_SET: { address: 0x106, ...LANE_SET_REGISTER },
   DOWNSPREAD_CTRL: {
     address: 0x107,
     access: RW,
     since: "1.0",
     fields: { SPREAD_AMP_0_5: 0x10, MSA_TIMING_PAR_IGNORE_EN: 0x80 },
+    advertisedBy: { MSA_TIMING_PAR_IGNORE_EN: [0x007, 0x40] },
   },
-  MAIN_LINK_CHANNEL_CODING_SET: { address: 0x108, access: RW, reset: 0x01, since: "1.1", fields: { ANSI_8B10B: 0x01 } },
+  MAIN_LINK_CHANNEL_CODING_SET: {
+    address: 0x108,
+    access: RW,
+    reset: 0x01,
+    since: "1.1",
+    fields: { ANSI_8B10B: 0x01, CODING_128B132B: 0x02 },
+    advertisedBy: { CODING_128B132B: [0x006, 0x02] },
+    reserved: [0xfe, 0xfc],
+  },
   I2C_SPEED_CONTROL_STATUS: { address: 0x109, access: RW, since: "1.2" },
   EDP_CONFIGURATION_SET: {
     address: 0x10a,
@@ -130,16 +210,42 @@ export const REGISTERS = {
   },
   LINK_QUAL_LANE_SET: { address: 0x10b, size: 4, access: RW, since: "1.2" },
   TRAINING_LANE_SET2: { address: 0x10f, size: 2, access: RW, since: "1.2" },
-  MSTM_CTRL: { address: 0x111, access: RW, since: "1.2" },
+  MSTM_CTRL: {
+    address: 0x111,
+    access: RW,
+    since: "1.2",
+    fields: { MST_EN: 0x01 },
+    advertisedBy: { MST_EN: [0x021, 0x01] },
+  },
   LINK_RATE_SET: { address: 0x115, access: RW, since: "eDP 1.4", fields: { INDEX: 0x07 } },
   RECEIVER_ALPM_CONFIG: {
     address: 0x116,
     access: RW,
     since: "eDP 1.4",
-    fields: { ALPM_ENABLE: 0x01, LOCK_ERROR_IRQ_HPD_ENABLE: 0x02 },
+    fields: { ALPM_ENABLE: 0x01, LOCK_ERROR_IRQ_HPD_ENABLE: 0x02, MODE_AUX_LESS: 0x04 },
+    advertisedBy: { MODE_AUX_LESS: [0x02e, 0x04] },
   },
-  AUX_FRAME_SYNC_CONF: { address: 0x117, access: RW, since: "eDP 1.4" },
-  DSC_ENABLE: { address: 0x160, access: RW, since: "1.4" },
+  AUX_FRAME_SYNC_CONF: {
+    address: 0x117,
+    access: RW,
+    since: "eDP 1.4",
+    fields: { ENABLE: 0x01 },
+    advertisedBy: { ENABLE: [0x02f, 0x01] },
+  },
+  FEC_CONFIGURATION: {
+    address: 0x120,
+    access: RW,
+    since: "1.4",
+    fields: { READY: 0x01 },
+    advertisedBy: { READY: [0x090, 0x01] },
+  },
+  DSC_ENABLE: {
+    address: 0x160,
+    access: RW,
+    since: "1.4",
+    fields: { DECOMPRESSION_EN: 0x01 },
+    advertisedBy: { DECOMPRESSION_EN: [0x060, 0x01] },
+  },
   PSR_EN_CFG: {
     address: 0x170,
     access: RW,
@@ -152,8 +258,25 @@ export const REGISTERS = {
       SU_REGION_SCANLINE_CAPTURE: 0x10,
       IRQ_HPD_WITH_CRC_ERRORS: 0x20,
       ENABLE_PSR2: 0x40,
+      EARLY_TRANSPORT: 0x80,
     },
   },
+  PANEL_REPLAY_CONFIG: {
+    address: 0x1b0,
+    access: RW,
+    since: "eDP 1.5",
+    fields: {
+      ENABLE: 0x01,
+      VSC_SDP_CRC: 0x02,
+      UNRECOVERABLE_ERROR_IRQ: 0x08,
+      RFB_STORAGE_ERROR_IRQ: 0x10,
+      ACTIVE_FRAME_CRC_ERROR_IRQ: 0x20,
+      SELECTIVE_UPDATE: 0x40,
+      EARLY_TRANSPORT: 0x80,
+    },
+    advertisedBy: { ENABLE: [0x0b0, 0x01], SELECTIVE_UPDATE: [0x0b0, 0x02], EARLY_TRANSPORT: [0x0b0, 0x04] },
+  },
+  PANEL_REPLAY_CONFIG2: { address: 0x1b1, access: RW, since: "eDP 1.5", fields: { CRC_VERIFICATION: 0x02 } },
 
   SINK_COUNT: { address: 0x200, access: RO, reset: 0x01, since: "1.0", fields: { COUNT: 0x3f, CP_READY: 0x40 } },
   DEVICE_SERVICE_IRQ_VECTOR: {
@@ -193,7 +316,12 @@ export const REGISTERS = {
     access: STATUS,
     since: "1.0",
     clearsOnRead: [0x80],
-    fields: { INTERLANE_ALIGN_DONE: 0x01, DOWNSTREAM_PORT_STATUS_CHANGED: 0x40, LINK_STATUS_UPDATED: 0x80 },
+    fields: {
+      INTERLANE_ALIGN_DONE: 0x01,
+      POST_LT_ADJ_REQ_IN_PROGRESS: 0x02,
+      DOWNSTREAM_PORT_STATUS_CHANGED: 0x40,
+      LINK_STATUS_UPDATED: 0x80,
+    },
   },
   SINK_STATUS: { address: 0x205, access: STATUS, since: "1.0", fields: { PORT_0_IN_SYNC: 0x01, PORT_1_IN_SYNC: 0x02 } },
   ADJUST_REQUEST_LANE0_1: {
@@ -221,6 +349,7 @@ export const REGISTERS = {
   },
   TEST_LINK_RATE: { address: 0x219, access: STATUS, since: "1.0" },
   TEST_LANE_COUNT: { address: 0x220, access: STATUS, since: "1.0" },
+  TEST_CRC: { address: 0x240, size: 6, access: STATUS, since: "1.1", mayBePreset: true },
   TEST_SINK_MISC: { address: 0x246, access: RO, since: "1.1", fields: { COUNT: 0x0f, CRC_SUPPORTED: 0x20 } },
   TEST_RESPONSE: {
     address: 0x260,
@@ -230,17 +359,43 @@ export const REGISTERS = {
   },
   TEST_EDID_CHECKSUM: { address: 0x261, access: RW, since: "1.0" },
   TEST_SINK: { address: 0x270, access: RW, since: "1.1", fields: { START: 0x01 } },
+  FEC_STATUS: {
+    address: 0x280,
+    access: W1C,
+    since: "1.4",
+    needs: "fec",
+    mayBePreset: true,
+    fields: { DECODE_EN_DETECTED: 0x01, DECODE_DIS_DETECTED: 0x02 },
+  },
+  FEC_ERROR_COUNT: { address: 0x281, size: 2, access: RO, since: "1.4", needs: "fec" },
 
   SOURCE_OUI: { address: 0x300, size: 3, access: RW, since: "1.1" },
   SOURCE_DEVICE_ID: { address: 0x303, size: 6, access: RW, since: "1.2" },
   SOURCE_REVISION: { address: 0x309, size: 3, access: RW, since: "1.2" },
+  AMD_SINK_EXT_CAPS: {
+    address: 0x317,
+    ...VENDOR_CAP,
+    since: "AMD",
+    fields: { SDR_AUX_BACKLIGHT: 0x01, HDR_AUX_BACKLIGHT: 0x02, OLED: 0x10 },
+  },
+  AMD_BACKLIGHT_LEVEL: { address: 0x320, size: 4, access: RW, since: "AMD" },
+  AMD_BACKLIGHT_FADE_MS: { address: 0x324, size: 2, access: RW, since: "AMD" },
+  AMD_BACKLIGHT_CONTROL: { address: 0x32e, access: RW, since: "AMD", fields: { AUX: 0x01 } },
+  AMD_BACKLIGHT_ENABLE: { address: 0x32f, access: RW, since: "AMD", fields: { ENABLE: 0x01 } },
+  INTEL_HDR_TCON_CAP0: { address: 0x340, ...VENDOR_CAP, since: "Intel" },
+  INTEL_HDR_TCON_CAP1: { address: 0x341, ...VENDOR_CAP, since: "Intel", fields: { BRIGHTNESS_NITS: 0x10 } },
+  INTEL_HDR_TCON_CAP2: { address: 0x342, ...VENDOR_CAP, since: "Intel", fields: { SDR_BRIGHTNESS_AUX: 0x01 } },
+  INTEL_HDR_CTRL: { address: 0x344, access: RW, since: "Intel", fields: { BRIGHTNESS_AUX_ENABLE: 0x10 } },
+  INTEL_PANEL_LUMINANCE_OVERRIDE: { address: 0x34a, size: 4, access: RW, since: "Intel" },
+  INTEL_BRIGHTNESS_NITS: { address: 0x354, size: 2, access: RW, since: "Intel" },
+  AMD_REPLAY_CONFIG: { address: 0x37b, access: RW, since: "AMD", fields: { ENABLE: 0x01 } },
   SINK_OUI: { address: 0x400, size: 3, access: RO, since: "1.1" },
   SINK_DEVICE_ID: { address: 0x403, size: 6, access: RO, since: "1.2" },
   SINK_REVISION: { address: 0x409, size: 3, access: RO, since: "1.2" },
   BRANCH_OUI: { address: 0x500, size: 3, access: RO, since: "1.1" },
   BRANCH_DEVICE_ID: { address: 0x503, size: 6, access: RO, since: "1.2" },
   BRANCH_REVISION: { address: 0x509, size: 3, access: RO, since: "1.2" },
-  SET_POWER: { address: 0x600, access: RW, reset: 0x01, since: "1.1", fields: { STATE: 0x07 } },
+  SET_POWER: { address: 0x600, access: RW, reset: 0x01, since: "1.1", fields: { STATE: 0x07 }, reserved: [0xfc, 0x18] },
 
   EDP_DPCD_REV: { address: 0x700, access: RO, since: "eDP 1.2" },
   EDP_GENERAL_CAP_1: {
@@ -273,7 +428,12 @@ export const REGISTERS = {
       VBLANK_UPDATE: 0x80,
     },
   },
-  EDP_GENERAL_CAP_2: { address: 0x703, access: RO, since: "eDP 1.2", fields: { OVERDRIVE_ENGINE: 0x01 } },
+  EDP_GENERAL_CAP_2: {
+    address: 0x703,
+    access: RO,
+    since: "eDP 1.2",
+    fields: { OVERDRIVE_ENGINE: 0x01, PANEL_LUMINANCE_CONTROL: 0x10, SMOOTH_BRIGHTNESS: 0x40 },
+  },
   EDP_GENERAL_CAP_3: { address: 0x704, access: RO, since: "eDP 1.4", fields: { X_REGIONS: 0x0f, Y_REGIONS: 0xf0 } },
   EDP_DISPLAY_CONTROL: {
     address: 0x720,
@@ -283,7 +443,14 @@ export const REGISTERS = {
   EDP_BACKLIGHT_MODE_SET: {
     address: 0x721,
     ...EDP_CONTROL,
-    fields: { CONTROL_MODE: 0x03, FREQ_PWM_PIN_PASSTHRU: 0x04, FREQ_AUX_SET: 0x08, DYNAMIC_BACKLIGHT: 0x10 },
+    fields: {
+      CONTROL_MODE: 0x03,
+      FREQ_PWM_PIN_PASSTHRU: 0x04,
+      FREQ_AUX_SET: 0x08,
+      DYNAMIC_BACKLIGHT: 0x10,
+      PANEL_LUMINANCE_CONTROL: 0x80,
+    },
+    advertisedBy: { PANEL_LUMINANCE_CONTROL: [0x703, 0x10] },
   },
   EDP_BACKLIGHT_BRIGHTNESS_MSB: { address: 0x722, ...EDP_CONTROL },
   EDP_BACKLIGHT_BRIGHTNESS_LSB: { address: 0x723, ...EDP_CONTROL },
@@ -296,6 +463,8 @@ export const REGISTERS = {
   EDP_BACKLIGHT_FREQ_CAP_MAX: { address: 0x72d, size: 3, access: RO, since: "eDP 1.2" },
   EDP_DBC_MINIMUM_BRIGHTNESS_SET: { address: 0x732, ...EDP_CONTROL },
   EDP_DBC_MAXIMUM_BRIGHTNESS_SET: { address: 0x733, ...EDP_CONTROL },
+  EDP_PANEL_TARGET_LUMINANCE: { address: 0x734, size: 3, access: RW, since: "eDP 1.5", needs: "luminance" },
+  EDP_MSO_LINK_CAPABILITIES: { address: 0x7a4, access: RO, since: "eDP 1.4", fields: { LINKS: 0x07 } },
 
   SINK_COUNT_ESI: { address: 0x2002, access: RO, since: "1.2", copyOf: 0x200 },
   DEVICE_SERVICE_IRQ_VECTOR_ESI0: { address: 0x2003, access: W1C, since: "1.2", copyOf: 0x201 },
@@ -311,7 +480,7 @@ export const REGISTERS = {
     access: W1C,
     since: "eDP 1.3",
     needs: "selfRefresh",
-    fields: { LINK_CRC_ERROR: 0x01, RFB_STORAGE_ERROR: 0x02, VSC_SDP_UNCORRECTABLE_ERROR: 0x04 },
+    fields: PSR_ERRORS,
   },
   PSR_ESI: { address: 0x2007, access: W1C, since: "eDP 1.3", needs: "selfRefresh", fields: { CAPS_CHANGE: 0x01 } },
   PSR_STATUS: { address: 0x2008, access: STATUS, since: "eDP 1.3", needs: "selfRefresh", fields: { STATE: 0x07 } },
@@ -339,8 +508,16 @@ export const REGISTERS = {
   LANE2_3_STATUS_ESI: { address: 0x200d, access: STATUS, since: "1.2", copyOf: 0x203 },
   LANE_ALIGN_STATUS_UPDATED_ESI: { address: 0x200e, access: STATUS, since: "1.2", copyOf: 0x204 },
   SINK_STATUS_ESI: { address: 0x200f, access: STATUS, since: "1.2", copyOf: 0x205 },
+  PANEL_REPLAY_ERROR_STATUS: { address: 0x2020, access: W1C, ...REPLAY_STATUS, fields: PSR_ERRORS },
+  PANEL_REPLAY_STATUS: { address: 0x2022, access: STATUS, ...REPLAY_STATUS, fields: { STATE: 0x07 } },
   EXTENDED_CAPS: { address: 0x2200, size: 16, access: RO, since: "1.3" },
   DPRX_FEATURE_ENUMERATION_LIST: { address: 0x2210, access: RO, since: "1.3", fields: { VSC_SDP_COLORIMETRY: 0x08 } },
+  DPRX_FEATURE_ENUMERATION_LIST_CONT_1: {
+    address: 0x2214,
+    access: RO,
+    since: "2.0",
+    fields: { ADAPTIVE_SYNC_SDP: 0x01 },
+  },
 } as const satisfies Record<string, Register>;
 
 /** Drivers write these ranges blindly, so every byte of them takes a write, named or not. */
@@ -368,6 +545,9 @@ export const BITS = Object.fromEntries(REGISTER_LIST.map(({ name, fields }) => [
 
 export const POWER_STATE = { D0: 1, D3: 2, D3_AUX_ON: 5 } as const;
 export const EDP_REVISION_1_4 = 3;
+export const EDP_REVISION_1_5 = 6;
+/** SOURCE_OUI as a number, its first byte highest. */
+export const SOURCE_OUIS = { intel: 0x00aa01, amd: 0x00001a } as const;
 export const BRIGHTNESS_MODES = ["pwm", "preset", "aux", "product"] as const;
 export const PSR_STATE = { inactive: 0, entering: 1, active: 2, updating: 3, exiting: 4, error: 7 } as const;
 

@@ -1,9 +1,17 @@
 // Layout: VESA E-EDID 1.4.
 import { hexNumber } from "../hex.ts";
 import type { Mode } from "./mode.ts";
-import { addCtaModes, addDisplayIdModes, byteAt, DESCRIPTOR_BYTES, detailedTiming, wordAt } from "./timings.ts";
+import {
+  addCtaModes,
+  addDisplayIdModes,
+  byteAt,
+  DESCRIPTOR_BYTES,
+  detailedTiming,
+  displayIdBlocks,
+  wordAt,
+} from "./timings.ts";
 
-export { formatMode, type Mode, refreshHz } from "./mode.ts";
+export { formatMode, type Mode, refreshHz, wholePicture } from "./mode.ts";
 
 export const EDID_BLOCK_BYTES = 128;
 export const EDID_HEADER: readonly number[] = [0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00];
@@ -17,11 +25,18 @@ const OFFSET = {
   input: 20,
   widthCm: 21,
   heightCm: 22,
+  features: 24,
   descriptors: 54,
   extensionCount: 126,
 } as const;
 const DESCRIPTOR = { name: 0xfc, rangeLimits: 0xfd, text: 0xfe, serial: 0xff } as const;
 const EXTENSION = { cta: 0x02, displayId: 0x70 } as const;
+
+const DISPLAYID = { dynamicRange: 0x25, vendor: 0x7e } as const;
+const VESA_OUI = [0x3a, 0x02, 0x92];
+const CONTINUOUS_FREQUENCY = 0x01;
+const LIMITS_ONLY = 0x01;
+const MAX_OVERLAP = 8;
 
 export interface RangeLimits {
   minRefreshHz: number;
@@ -39,6 +54,10 @@ export interface Edid {
   bitsPerColor: number | undefined;
   sizeMm: { width: number; height: number } | undefined;
   rangeLimits: RangeLimits | undefined;
+  /** The refresh rates between which Adaptive-Sync may move, as Linux finds them. */
+  refreshRange?: { minHz: number; maxHz: number };
+  /** With MSO, the pixels that neighbouring segments share. */
+  segmentOverlap?: number;
   /** Every name, serial and free-text descriptor, in order. Bytes that are not printable ASCII become spaces. */
   texts: string[];
   /** The product name descriptor. Most panels have none, and give their model as their last free text. */
@@ -118,12 +137,30 @@ function addDescriptor(bytes: Uint8Array, at: number, edid: Edid): void {
     return;
   }
   const tag = byteAt(bytes, at + 3);
-  if (tag === DESCRIPTOR.rangeLimits) edid.rangeLimits = rangeLimits(bytes, at);
+  if (tag === DESCRIPTOR.rangeLimits) {
+    edid.rangeLimits = rangeLimits(bytes, at);
+    const isContinuous = byteAt(bytes, OFFSET.revision) >= 4 && byteAt(bytes, OFFSET.features) & CONTINUOUS_FREQUENCY;
+    const { minRefreshHz: minHz, maxRefreshHz: maxHz } = edid.rangeLimits;
+    if (isContinuous && byteAt(bytes, at + 10) === LIMITS_ONLY && minHz > 0) edid.refreshRange = { minHz, maxHz };
+  }
   if (tag !== DESCRIPTOR.name && tag !== DESCRIPTOR.text && tag !== DESCRIPTOR.serial) return;
   const text = descriptorText(bytes, at);
   if (text === "") return;
   edid.texts.push(text);
   if (tag === DESCRIPTOR.name) edid.name ??= text;
+}
+
+function addDisplayIdFeatures(bytes: Uint8Array, block: number, edid: Edid): void {
+  for (const { tag, header, end } of displayIdBlocks(bytes, block)) {
+    const data = bytes.subarray(header + 3, end);
+    if (tag === DISPLAYID.dynamicRange && data.length === 9 && data[6]) {
+      const maxHz = wordAt(data, 7) & (byteAt(bytes, header + 1) & 7 ? 0x3ff : 0xff);
+      edid.refreshRange ??= { minHz: data[6], maxHz };
+    }
+    if (tag === DISPLAYID.vendor && data.length >= 5 && VESA_OUI.every((byte, i) => data[i] === byte)) {
+      edid.segmentOverlap = Math.min(byteAt(data, 4) & 0x0f, MAX_OVERLAP);
+    }
+  }
 }
 
 function addExtensions(bytes: Uint8Array, edid: Edid): void {
@@ -140,6 +177,7 @@ function addExtensions(bytes: Uint8Array, edid: Edid): void {
       extensions.push(`DisplayID ${version >> 4}.${version & 15}`);
       const marked = addDisplayIdModes(bytes, block, modes);
       preferred ??= marked;
+      addDisplayIdFeatures(bytes, block, edid);
     } else {
       extensions.push(`tag ${hexNumber(tag, 2)}`);
     }

@@ -19,3 +19,15 @@ export function refreshHz(mode: Mode): number {
 export function formatMode(mode: Mode): string {
   return `${mode.hActive}×${mode.vActive}${mode.interlaced ? "i" : ""} at ${Number(refreshHz(mode).toFixed(2))} Hz`;
 }
+
+/** The mode of several segments side by side, as i915's intel_edp_mso_mode_fixup makes it from one. */
+export function wholePicture(segment: Mode, count: number, overlap = 0): Mode {
+  if (count === 1) return segment;
+  const { clockKhz, hActive, hTotal } = segment;
+  return {
+    ...segment,
+    clockKhz: clockKhz * count,
+    hActive: (hActive - overlap) * count,
+    hTotal: (hTotal - overlap) * count,
+  };
+}

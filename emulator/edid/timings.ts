@@ -68,15 +68,23 @@ function displayIdTiming(bytes: Uint8Array, at: number, clockUnitKhz: number): M
   return mode;
 }
 
-/** Returns the first mode that the block marks as preferred. */
-export function addDisplayIdModes(bytes: Uint8Array, block: number, modes: Mode[]): Mode | undefined {
-  let preferred: Mode | undefined;
+/** A DisplayID block's data blocks: where the header of each lies, and where it ends. */
+export function* displayIdBlocks(
+  bytes: Uint8Array,
+  block: number,
+): Generator<{ tag: number; header: number; end: number }> {
   // The section has a checksum of its own, just before the block's.
   const sectionEnd = block + Math.min(5 + byteAt(bytes, block + 2), CHECKSUM_OFFSET - 1);
   for (let header = block + 5; header + 3 <= sectionEnd; header += 3 + byteAt(bytes, header + 2)) {
-    const tag = byteAt(bytes, header);
     const end = header + 3 + byteAt(bytes, header + 2);
-    if (end > sectionEnd) break;
+    if (end <= sectionEnd) yield { tag: byteAt(bytes, header), header, end };
+  }
+}
+
+/** Returns the first mode that the block marks as preferred. */
+export function addDisplayIdModes(bytes: Uint8Array, block: number, modes: Mode[]): Mode | undefined {
+  let preferred: Mode | undefined;
+  for (const { tag, header, end } of displayIdBlocks(bytes, block)) {
     if (tag === DISPLAYID_CTA_BLOCKS) addVideoCodes(bytes, header + 3, end, modes);
     if (tag !== DISPLAYID_TYPE_1_TIMINGS && tag !== DISPLAYID_TYPE_7_TIMINGS) continue;
     const isType7 = tag === DISPLAYID_TYPE_7_TIMINGS;

@@ -2,6 +2,7 @@
 import type { Capabilities } from "../dpcd/capabilities.ts";
 import { BITS, BRIGHTNESS_MODES, DPCD } from "../dpcd/registers.ts";
 import type { Pwm } from "../events.ts";
+import { type LuminanceControl, luminanceTarget, vendorOf } from "./luminance.ts";
 import type { Wiring } from "./wiring.ts";
 
 const PWM_BASE_HZ = 27_000_000;
@@ -9,7 +10,9 @@ const PWM_BASE_HZ = 27_000_000;
 export interface BacklightState {
   lit: boolean;
   /** What sets the brightness. */
-  control: (typeof BRIGHTNESS_MODES)[number];
+  control: (typeof BRIGHTNESS_MODES)[number] | LuminanceControl;
+  /** What the source asked for, where it counts in cd/m². */
+  targetNits?: number;
   /** The brightness that is set, lit or not. Null until the source has given one. */
   percent: number | null;
   frequencyHz: number | null;
@@ -52,9 +55,12 @@ export class Backlight {
 
   update(isPowered: boolean): void {
     const { model, registers, clock, emit } = this.wiring;
+    const { backlight, vendorBacklights } = model.capabilities;
     const bit =
-      model.capabilities.backlight.auxEnable &&
-      registers.has(DPCD.EDP_DISPLAY_CONTROL, BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE);
+      (backlight.auxEnable && registers.has(DPCD.EDP_DISPLAY_CONTROL, BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE)) ||
+      (vendorBacklights.amd &&
+        registers.has(DPCD.AMD_BACKLIGHT_ENABLE, BITS.AMD_BACKLIGHT_ENABLE.ENABLE) &&
+        vendorOf(registers) === "amd");
     this.isEnabledOverAux ||= bit;
     const percent = this.percent();
     const enabled = (this.isEnabledOverAux ? bit : this.isPinHigh) && percent !== 0;
@@ -70,11 +76,14 @@ export class Backlight {
     const { whiteNits, whiteAtPercent = 100, dynamicContrastPercent } = this.wiring.model.datasheet;
     const { lit } = this.announced;
     const percent = this.percent();
-    const nits = !lit ? 0 : whiteNits === undefined || percent === null ? null : (whiteNits * percent) / whiteAtPercent;
+    const targetNits = this.target()?.nits;
+    const dimmed = whiteNits === undefined || percent === null ? null : (whiteNits * percent) / whiteAtPercent;
+    const nits = !lit ? 0 : targetNits === undefined ? dimmed : Math.min(targetNits, whiteNits ?? targetNits);
     const range = this.hasDynamicContrast ? dynamicContrastPercent : undefined;
     return {
       lit,
       control: this.control(),
+      ...(targetNits !== undefined && { targetNits }),
       percent,
       frequencyHz: this.frequencyHz(),
       nits: nits && tenths((nits * (range?.max ?? 100)) / 100),
@@ -83,10 +92,15 @@ export class Backlight {
     };
   }
 
+  private target(): ReturnType<typeof luminanceTarget> {
+    return luminanceTarget(this.wiring.registers, this.wiring.model.capabilities);
+  }
+
   /** A mode that the panel does not advertise leaves the PWM pin in charge. */
   private control(): BacklightState["control"] {
     const { auxBrightness, product } = this.wiring.model.capabilities.backlight;
-    if (!auxBrightness) return "pwm";
+    const target = this.target();
+    if (target || !auxBrightness) return target?.control ?? "pwm";
     const mode =
       BRIGHTNESS_MODES[
         this.wiring.registers.get(DPCD.EDP_BACKLIGHT_MODE_SET) & BITS.EDP_BACKLIGHT_MODE_SET.CONTROL_MODE
@@ -100,6 +114,10 @@ export class Backlight {
     const pinPercent = model.behavior.auxBrightness === "only" ? 100 : driven;
     const control = this.control();
     if (control === "pwm") return pinPercent;
+    const nits = this.target()?.nits;
+    const { whiteNits } = model.datasheet;
+    if (nits !== undefined)
+      return nits && (whiteNits ? Number(Math.min(100, (100 * nits) / whiteNits).toFixed(4)) : null);
     // Inferred: the preset level is the panel's own, and we take it to be full.
     if (control === "preset") return 100;
     const { twoBytes } = model.capabilities.backlight;
@@ -123,6 +141,6 @@ export class Backlight {
       model.capabilities.backlight.auxFrequency &&
       registers.has(DPCD.EDP_BACKLIGHT_MODE_SET, BITS.EDP_BACKLIGHT_MODE_SET.FREQ_AUX_SET);
     if (isSetOverAux && divider > 0) return tenths(PWM_BASE_HZ / (divider * 2 ** this.bitCount()));
-    return this.control() === "aux" ? null : (this.pwm?.hz ?? null);
+    return this.control() === "aux" || this.target() ? null : (this.pwm?.hz ?? null);
   }
 }

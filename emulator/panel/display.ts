@@ -1,4 +1,5 @@
 import type { Alarm } from "../clock.ts";
+import { compressionProblem } from "../dpcd/compression.ts";
 import { neededMbps, payloadMbps } from "../dpcd/link-fields.ts";
 import { BITS, DPCD } from "../dpcd/registers.ts";
 import type { Picture, VideoMode } from "../events.ts";
@@ -6,6 +7,7 @@ import { timingProblem } from "../profile/timing.ts";
 import type { LinkReceiver } from "./link-receiver.ts";
 import type { Power } from "./power.ts";
 import type { SelfRefresh } from "./self-refresh.ts";
+import type { StreamFeatures } from "./stream-features.ts";
 import type { Wiring } from "./wiring.ts";
 
 /** What the glass shows, from power, link and video. */
@@ -25,6 +27,7 @@ export class Display {
     private readonly power: Power,
     private readonly link: LinkReceiver,
     private readonly selfRefresh: SelfRefresh,
+    private readonly features: StreamFeatures,
   ) {
     this.isDirect = wiring.model.isLvds;
   }
@@ -32,7 +35,12 @@ export class Display {
   /** A change from one valid mode to another keeps the picture, as when switching refresh rates. */
   setMode(mode: VideoMode | null): void {
     this.mode = mode;
-    this.hasValidTiming = mode !== null && timingProblem(mode, this.wiring.model) === undefined;
+    const { model } = this.wiring;
+    const { compression, segments } = model.capabilities;
+    const isDecodable =
+      mode?.dscBpp === undefined || (compression !== undefined && !compressionProblem(mode, compression));
+    this.hasValidTiming =
+      mode !== null && !timingProblem(mode, model) && isDecodable && (mode.segments ?? segments) === segments;
   }
 
   update(): void {
@@ -51,20 +59,25 @@ export class Display {
         settle();
       });
     }
-    registers.setBits(DPCD.SINK_STATUS, BITS.SINK_STATUS.PORT_0_IN_SYNC, this.sync === "synced");
-
     const picture = this.choosePicture();
+    registers.setBits(
+      DPCD.SINK_STATUS,
+      BITS.SINK_STATUS.PORT_0_IN_SYNC,
+      this.sync === "synced" && picture !== "static",
+    );
     if (picture === this.picture) return;
     this.picture = picture;
     emit({ type: "picture", timeUs: clock.nowUs, picture });
   }
 
-  private receivesVideo(): boolean {
-    const { mode, link } = this;
+  receivesVideo(): boolean {
+    const { mode, link, features } = this;
     if (!mode || !this.hasValidTiming) return false;
     if (this.isDirect) return this.power.state !== "off";
+    if (link.state !== "trained" || (mode.dscBpp !== undefined) !== features.decompresses) return false;
     return (
-      link.state === "trained" && neededMbps(mode.clockKhz, mode.bitsPerColor) <= payloadMbps(link.rateMbps, link.lanes)
+      neededMbps(mode.clockKhz, mode.bitsPerColor, mode.dscBpp) <=
+      payloadMbps(link.rateMbps, link.lanes, features.hasFec)
     );
   }
 
@@ -82,10 +95,7 @@ export class Display {
       return "self-test";
     }
     if (selfRefresh.holdsPicture) return selfRefresh.isCorrupt ? "static" : "self-refresh";
-    if (this.sync !== "synced") {
-      // Inferred: the bit resets to 0 and panels start with black video, so setting it switches that off.
-      return registers.has(DPCD.EDP_DISPLAY_CONTROL, BITS.EDP_DISPLAY_CONTROL.BLACK_VIDEO) ? "none" : "black";
-    }
+    if (this.sync !== "synced") return "black";
     const isAsked = registers.has(DPCD.EDP_CONFIGURATION_SET, ALTERNATE_SCRAMBLER_RESET);
     const { seed } = this.link.transmitter;
     const sendsAlternate = seed === undefined ? isAsked : seed === "alternate";

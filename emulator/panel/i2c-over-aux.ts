@@ -8,7 +8,10 @@ export class I2cOverAux {
   /** A write that was answered with I2C DEFER, which a write-status request may finish. */
   private pendingWrite: { address: number; byte: number } | undefined;
 
-  constructor(private readonly eeprom: EdidEeprom) {}
+  constructor(
+    private readonly eeprom: EdidEeprom,
+    private readonly stopsShortReads: boolean,
+  ) {}
 
   reset(): void {
     this.isDropped = false;
@@ -42,7 +45,9 @@ export class I2cOverAux {
     if (isRead) eeprom.read(reply, 1);
     else if (kind === "i2c-write" && length > 0) eeprom.point(address, request[HEADER_BYTES] ?? 0);
     else if (kind === "i2c-status" && pendingWrite?.address === address) eeprom.point(address, pendingWrite.byte);
-    if (!keepsI2cOpen(request)) eeprom.stop();
+    // The source goes on with a read that was cut short, so the bus stays open.
+    const isUnfinished = isRead && count < length && !this.stopsShortReads;
+    if (!keepsI2cOpen(request) && !isUnfinished) eeprom.stop();
     // An ACK with a count says that the rest of the write is still under way.
     return kind === "i2c-write" && count < length ? Uint8Array.of(REPLY.ACK, count) : reply;
   }

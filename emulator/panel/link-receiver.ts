@@ -1,4 +1,6 @@
 // Link training. Status is never set from outside: it follows from rate, lane count, pattern and drive levels.
+
+import { DPCD_1_2 } from "../dpcd/capabilities.ts";
 import {
   LANE,
   LANE_COUNTS,
@@ -11,7 +13,7 @@ import {
   requestNibble,
   selectedRateMbps,
 } from "../dpcd/link-fields.ts";
-import { BITS, DPCD } from "../dpcd/registers.ts";
+import { BITS, DPCD, EDP_REVISION_1_5 } from "../dpcd/registers.ts";
 import type { LinkState, Transmitter } from "../events.ts";
 import type { ChannelEntry } from "../profile/schema.ts";
 import type { Effect } from "../scenario/schema.ts";
@@ -41,6 +43,7 @@ export class LinkReceiver {
 
   private channel: readonly ChannelEntry[];
   private isAwake = false;
+  private prefersIndex = false;
   /** Each lane's half of its status byte, and of its request byte. */
   private readonly locks = [0, 0, 0, 0];
   private readonly requests = [0, 0, 0, 0];
@@ -76,7 +79,23 @@ export class LinkReceiver {
     const isSilentTraining = mayTrainSilently && transmitter.pattern && this.announcedPattern() === 0;
     if (isSilentTraining && this.isAwake && this.configuredLanes() === 0)
       this.adopt({ ...this.lastGood, ...transmitter });
-    this.evaluate(mayTrainSilently);
+    // A panel learns of new levels from their registers, and asks for the next ones only then.
+    const isAhead =
+      !isSilentTraining && this.locks.some((_, lane) => lane < this.lanes && !this.isLevelAnnounced(lane));
+    this.evaluate(mayTrainSilently, !isAhead);
+  }
+
+  /** The standard's shortcut for an embedded link: from pattern 1 straight to video, at levels that are good enough. */
+  takeShortcut(): void {
+    if (this.state !== "idle" || !this.isAwake || this.lastPattern !== 1 || !(this.locks[0] ?? 0)) return;
+    this.updateLocks(2);
+    this.publish(0, false);
+  }
+
+  /** From eDP 1.5 on, the later of the two writes chooses the rate. */
+  followRateWrite(isIndex: boolean): void {
+    const { model, followsFirstFirmware } = this.wiring;
+    this.prefersIndex = isIndex && model.capabilities.edpRevision >= EDP_REVISION_1_5 && !followsFirstFirmware;
   }
 
   /**
@@ -103,13 +122,13 @@ export class LinkReceiver {
   }
 
   /** Runs after a whole write to the link settings, never after half of one. */
-  evaluate(mayTrainSilently = false): void {
+  evaluate(mayTrainSilently = false, mayAsk = true): void {
     this.readSettings();
     const announced = this.announcedPattern();
     const sent = this.transmitter.pattern ?? announced;
     // While the wire and the register disagree, as between the source's two steps, nothing is gained.
     const isTraining = sent === announced || (announced === 0 && mayTrainSilently);
-    if (this.isAwake) this.updateLocks(isTraining ? sent : 0);
+    if (this.isAwake) this.updateLocks(isTraining ? sent : 0, mayAsk);
     const pattern = announced || sent;
     if (pattern !== 0) this.hasTriedSinceDrop = true;
     this.publish(this.isAwake ? pattern : 0, false);
@@ -118,9 +137,13 @@ export class LinkReceiver {
   changeChannel(entries: readonly ChannelEntry[]): void {
     const wasTrained = this.state === "trained";
     this.channel = [...this.channel, ...entries];
-    if (!wasTrained) return;
-    this.updateLocks(0);
-    this.publish(0, true);
+    if (wasTrained) {
+      this.updateLocks(0);
+      this.publish(0, true);
+      if (this.state !== "trained") this.flagLoss();
+    } else if (this.state !== "idle" && !this.wiring.followsFirstFirmware) {
+      this.evaluate();
+    }
   }
 
   /** Returns whether there was such a lock to lose. */
@@ -136,11 +159,25 @@ export class LinkReceiver {
     }
     if (what !== "symbol-lock") this.isAligned = false;
     this.publish(this.announcedPattern() || (this.transmitter.pattern ?? 0), this.state === "trained");
+    this.flagLoss();
     return true;
   }
 
+  /** Inferred from the bit's name in drm_dp.h. */
+  private flagLoss(): void {
+    const { registers, model, followsFirstFirmware } = this.wiring;
+    if (model.capabilities.revision < DPCD_1_2 || followsFirstFirmware) return;
+    registers.setBits(DPCD.LINK_SERVICE_IRQ_VECTOR_ESI0, BITS.LINK_SERVICE_IRQ_VECTOR_ESI0.LINK_STATUS_CHANGED);
+  }
+
+  /** Inferred: a pattern for measuring the link's quality is no training, and keeps the lock. */
   private announcedPattern(): number {
-    return patternOf(this.wiring.registers.get(DPCD.TRAINING_PATTERN_SET));
+    return Math.max(0, patternOf(this.wiring.registers.get(DPCD.TRAINING_PATTERN_SET)));
+  }
+
+  private isLevelAnnounced(lane: number): boolean {
+    const written = levelOf(this.wiring.registers.get(DPCD.TRAINING_LANE0_SET + lane));
+    return laneSetByte(this.level(lane)) === laneSetByte(written);
   }
 
   private configuredLanes(): number {
@@ -160,7 +197,7 @@ export class LinkReceiver {
   private readSettings(): void {
     const { registers, model } = this.wiring;
     const lanes = this.configuredLanes();
-    const code = registers.get(DPCD.LINK_BW_SET);
+    const code = this.prefersIndex ? 0 : registers.get(DPCD.LINK_BW_SET);
     const isUnset = code === 0 && lanes === 0;
     const rateMbps = isUnset
       ? 0
@@ -181,7 +218,7 @@ export class LinkReceiver {
   }
 
   /** Under pattern 0, or one that the panel lacks, locks can only be kept or lost. */
-  private updateLocks(pattern: number): void {
+  private updateLocks(pattern: number, mayAsk = true): void {
     const { capabilities, ratesMbps } = this.wiring.model;
     const { rateMbps, lanes, transmitter } = this;
     const isSupported = ratesMbps.includes(rateMbps) && LANE_COUNTS.includes(lanes) && lanes <= capabilities.maxLanes;
@@ -200,7 +237,7 @@ export class LinkReceiver {
       const hasClock = (pattern === 1 || (held & LANE.CR_DONE) !== 0) && meets(level, needs.clockRecovery);
       const reachable = equalizes ? LANE.ALL_DONE : pattern === 0 ? held : LANE.CR_DONE;
       if (hasClock) this.locks[lane] = meets(level, needs.equalization) ? reachable : LANE.CR_DONE;
-      if (pattern !== 0) this.requests[lane] = requestNibble(laneRequest(needs, this.lastPattern, level));
+      if (pattern !== 0 && mayAsk) this.requests[lane] = requestNibble(laneRequest(needs, this.lastPattern, level));
       canAlign &&= needs.aligns && ((this.locks[lane] ?? 0) & LANE.EQ_DONE) !== 0;
     }
     this.isAligned = canAlign && (equalizes || this.isAligned);

@@ -25,17 +25,20 @@ import type { Effect } from "../scenario/schema.ts";
 import { Backlight } from "./backlight.ts";
 import { Display } from "./display.ts";
 import { EdidEeprom } from "./edid-eeprom.ts";
-import { Hpd } from "./hpd.ts";
+import { Hpd, INTERRUPT_PULSE_US } from "./hpd.ts";
 import { LinkReceiver } from "./link-receiver.ts";
 import { Power } from "./power.ts";
 import { Responder } from "./responder.ts";
 import { SelfRefresh } from "./self-refresh.ts";
+import { StreamFeatures } from "./stream-features.ts";
 import { TestAutomation } from "./test-automation.ts";
 
 export type { PlayableScenario };
 
 export interface PanelOptions extends Partial<Pick<StartEvent, "clock" | "evidence" | "powered" | "waived">> {
   scenario?: PlayableScenario;
+  /** See `Wiring`. */
+  followsFirstFirmware?: boolean;
 }
 
 const INJECTED = "injected";
@@ -56,12 +59,14 @@ export class Panel {
   readonly display: Display;
   readonly backlight: Backlight;
   readonly test: TestAutomation;
+  readonly features: StreamFeatures;
   faults: FaultPlayer | undefined;
 
   private readonly eeprom: EdidEeprom;
   private readonly responder: Responder;
   private readonly emit: EventListener;
   private readonly hasWireTime: boolean;
+  private readonly followsFirstFirmware: boolean;
   private limits: SourceLimits = {};
   private timeoutUs = DEFAULT_TIMEOUT_US;
 
@@ -72,9 +77,11 @@ export class Panel {
     const { clock } = this;
     this.model = model;
     this.hasWireTime = clockKind !== "real";
-    this.registers = new RegisterFile(model.map);
+    const { followsFirstFirmware = false } = options;
+    this.followsFirstFirmware = followsFirstFirmware;
+    this.registers = new RegisterFile(followsFirstFirmware ? { ...model.map, reserved: new Uint8Array() } : model.map);
     this.eeprom = new EdidEeprom(model.edid);
-    this.responder = new Responder(this.registers, this.eeprom);
+    this.responder = new Responder(this.registers, this.eeprom, followsFirstFirmware);
     this.emit = listener;
     if (scenario?.faults?.length) {
       const faults = this.faultPlayer(scenario);
@@ -85,12 +92,21 @@ export class Panel {
       };
     }
 
-    const wiring = { model, clock, registers: this.registers, emit: this.emit, settle: () => this.settle() };
+    const wiring = {
+      model,
+      clock,
+      registers: this.registers,
+      emit: this.emit,
+      settle: () => this.settle(),
+      seesMainLink: clockKind !== "board",
+      followsFirstFirmware,
+    };
     this.hpd = new Hpd(wiring);
     this.power = new Power(wiring, this.hpd, (state) => this.followPower(state));
     this.link = new LinkReceiver(wiring);
     this.selfRefresh = new SelfRefresh(wiring, this.link, this.hpd);
-    this.display = new Display(wiring, this.power, this.link, this.selfRefresh);
+    this.features = new StreamFeatures(wiring, this.link);
+    this.display = new Display(wiring, this.power, this.link, this.selfRefresh, this.features);
     this.backlight = new Backlight(wiring);
     this.test = new TestAutomation(wiring, this.link, this.hpd);
 
@@ -121,7 +137,11 @@ export class Panel {
     let delayUs = this.model.behavior.replyDelayUs;
     let firings = NO_FIRINGS;
     const isAnswered = kind !== undefined && this.power.answers();
+    if (kind === undefined && !this.followsFirstFirmware && this.power.answers()) {
+      event.reply = this.responder.answerMalformed(request);
+    }
     if (isAnswered) {
+      if (this.features.countsFrames) this.features.countFrames();
       if (this.faults) firings = this.faults.match(kind, request);
       event.reply =
         firings.length === 0
@@ -172,16 +192,20 @@ export class Panel {
     // The link comes up first, as a real source would have trained it by now.
     if (isStarting && this.model.capabilities.noHandshake && !this.selfRefresh.isLinkOff)
       this.link.assumeSilentTraining();
+    if (isStarting) this.link.takeShortcut();
     this.emit({ type: "video", timeUs: this.clock.nowUs, mode });
     this.display.setMode(mode);
     this.settle();
+    this.complainOfStream();
   }
 
   /** Replaces all that the source has stated. */
   setTransmitter(transmitter: Transmitter): void {
     this.emit({ type: "transmitter", timeUs: this.clock.nowUs, transmitter });
+    const hadVideo = this.display.receivesVideo();
     this.link.setTransmitter(transmitter, this.model.capabilities.noHandshake || this.selfRefresh.isLinkOff);
     this.settle();
+    if (hadVideo) this.complainOfStream();
   }
 
   addSourceLimits(limits: SourceLimits): void {
@@ -217,16 +241,12 @@ export class Panel {
     this.settle();
   }
 
-  sendSelfRefresh(action: SelfRefreshAction): void {
+  /** The two kinds of packet share their bits, so the panel takes each as what the source has enabled. */
+  sendSelfRefresh(type: "psr" | "replay", action: SelfRefreshAction): void {
     const { display } = this;
-    this.emit({ type: "psr", timeUs: this.clock.nowUs, action });
+    this.emit({ type, timeUs: this.clock.nowUs, action });
     const isShowing = display.picture === "video" || display.picture === "self-refresh";
     this.selfRefresh.receive(action, isShowing && this.link.state === "trained" ? display.mode : null);
-    this.settle();
-  }
-
-  sendReplay(action: SelfRefreshAction): void {
-    this.emit({ type: "replay", timeUs: this.clock.nowUs, action });
     this.settle();
   }
 
@@ -253,12 +273,24 @@ export class Panel {
     });
   }
 
+  /** A sink interrupts when it cannot follow the stream that comes. */
+  private complainOfStream(): void {
+    const { display, link, power, selfRefresh } = this;
+    const isListening =
+      power.state === "D0" && (link.state === "idle" || link.state === "trained") && !display.isDirect;
+    if (isListening && display.mode && !display.receivesVideo() && selfRefresh.state === "inactive") {
+      this.hpd.pulseLow(INTERRUPT_PULSE_US);
+    }
+  }
+
   private followWrite(address: number, count: number): void {
     if (count === 0) return;
     const setsLink = touches(address, count, DPCD.LINK_BW_SET, DPCD.TRAINING_LANE3_SET);
-    if (setsLink || touches(address, count, DPCD.LINK_RATE_SET)) this.link.evaluate();
+    const setsIndex = touches(address, count, DPCD.LINK_RATE_SET);
+    if (setsIndex || touches(address, count, DPCD.LINK_BW_SET)) this.link.followRateWrite(setsIndex);
+    if (setsLink || setsIndex) this.link.evaluate();
     if (touches(address, count, DPCD.SET_POWER)) this.power.followRegister();
-    if (touches(address, count, DPCD.PSR_EN_CFG)) this.selfRefresh.followRegister();
+    if (touches(address, count, DPCD.PSR_EN_CFG, DPCD.AMD_REPLAY_CONFIG)) this.selfRefresh.followRegister();
     if (touches(address, count, DPCD.TEST_RESPONSE)) this.test.followRegister();
     this.settle();
   }
@@ -270,6 +302,7 @@ export class Panel {
     this.link.setAwake(state === "D0");
     if (losesState) {
       this.registers.reset();
+      this.link.followRateWrite(false);
       this.link.evaluate();
       this.responder.reset();
       this.backlight.reset();
@@ -279,7 +312,9 @@ export class Panel {
   }
 
   private settle(): void {
+    this.features.updateFec();
     this.display.update();
+    this.features.updateCrc(this.display.picture === "video" ? this.display.mode : null);
     this.backlight.update(this.power.state !== "off");
     this.test.update();
   }

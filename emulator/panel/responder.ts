@@ -1,5 +1,6 @@
 // Makes the reply to one well-formed request, with the faults that fire on it.
 import {
+  COMMAND,
   HEADER_BYTES,
   I2C_ADDRESS,
   MAX_DATA_BYTES,
@@ -32,8 +33,9 @@ export class Responder {
   constructor(
     private readonly registers: RegisterFile,
     private readonly eeprom: EdidEeprom,
+    private readonly followsFirstFirmware = false,
   ) {
-    this.i2c = new I2cOverAux(eeprom);
+    this.i2c = new I2cOverAux(eeprom, followsFirstFirmware);
   }
 
   reset(): void {
@@ -76,6 +78,14 @@ export class Responder {
     return reply;
   }
 
+  /** Silence, but for an I2C write that was cut short, whose NACK says how much of it came. */
+  answerMalformed(request: Uint8Array): Uint8Array | null {
+    const [carried, length] = [request.length - HEADER_BYTES, requestLength(request)];
+    const isI2cWrite = (((request[0] ?? 0) >> 4) & ~COMMAND.MOT) === COMMAND.I2C_WRITE;
+    const isCutShort = isI2cWrite && carried >= 0 && carried < length && length <= MAX_DATA_BYTES;
+    return isCutShort ? Uint8Array.of(REPLY.NACK, carried) : null;
+  }
+
   /** Where a read of `length` EDID bytes would meet the byte at `offset`, or -1. */
   edidIndex(offset: number, length: number): number {
     for (let i = 0; i < length; i++) if (this.eeprom.position(i) === offset) return i;
@@ -87,9 +97,9 @@ export class Responder {
     if (reply === undefined) return parseHex(rawReply ?? "") ?? null;
     if (reply === "silence") return null;
     if (reply === "i2c-defer" && kind === "i2c-write") this.i2c.deferWrite(request);
-    // A NACKed native write says how many bytes were written.
-    return reply === "nack" && kind === "native-write"
-      ? Uint8Array.of(REPLY.NACK, 0)
-      : Uint8Array.of(REFUSAL_CODES[reply]);
+    // A NACKed write says how many bytes were written.
+    const carriesI2cData = kind === "i2c-write" && requestLength(request) > 0 && !this.followsFirstFirmware;
+    const hasCount = (reply === "nack" && kind === "native-write") || (reply.endsWith("nack") && carriesI2cData);
+    return Uint8Array.of(REFUSAL_CODES[reply], ...(hasCount ? [0] : []));
   }
 }

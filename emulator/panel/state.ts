@@ -1,6 +1,7 @@
 import type { LinkState, Picture, PowerState, SelfRefreshState, VideoMode } from "../events.ts";
 import type { BacklightState } from "./backlight.ts";
 import type { Panel } from "./panel.ts";
+import type { StreamState } from "./stream-features.ts";
 import type { TestState } from "./test-automation.ts";
 
 /** What a person with the panel on the bench could see, and a source cannot. */
@@ -18,6 +19,9 @@ export interface PanelState {
   backlight: BacklightState;
   /** `version` is the one that the source enabled, or 0. */
   selfRefresh: { state: SelfRefreshState; version: number; linkOff: boolean };
+  /** Panel Replay, which has the states of self refresh. */
+  replay: { enabled: boolean; state: SelfRefreshState; linkOff: boolean };
+  stream: StreamState;
   test: TestState | null;
 }
 
@@ -30,7 +34,8 @@ const DISPLAY_OF: Record<Picture, PanelState["display"]> = {
   "self-test": "video",
 };
 
-export function stateOf({ link, display, power, hpd, backlight, selfRefresh, test }: Panel): PanelState {
+export function stateOf({ link, display, power, hpd, backlight, selfRefresh, test, features }: Panel): PanelState {
+  const { state, isReplay, isLinkOff, version } = selfRefresh;
   return {
     link: link.state,
     rateMbps: link.rateMbps,
@@ -41,7 +46,9 @@ export function stateOf({ link, display, power, hpd, backlight, selfRefresh, tes
     power: power.state,
     hpd: hpd.isHigh,
     backlight: backlight.state(),
-    selfRefresh: { state: selfRefresh.state, version: selfRefresh.version, linkOff: selfRefresh.isLinkOff },
+    selfRefresh: { state: isReplay ? "inactive" : state, version, linkOff: isLinkOff && !isReplay },
+    replay: { enabled: isReplay, state: isReplay ? state : "inactive", linkOff: isLinkOff && isReplay },
+    stream: features.state(),
     test: test.state && { ...test.state },
   };
 }

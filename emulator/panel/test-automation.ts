@@ -44,6 +44,7 @@ export class TestAutomation {
     const { registers } = this.wiring;
     if (this.state?.outcome !== "pending" || !registers.has(DPCD.TEST_RESPONSE, ANSWER_BITS)) return;
     registers.set(DPCD.TEST_REQUEST, 0);
+    registers.setBits(DPCD.DEVICE_SERVICE_IRQ_VECTOR, BITS.DEVICE_SERVICE_IRQ_VECTOR.AUTOMATED_TEST_REQUEST, false);
     this.state.outcome = registers.has(DPCD.TEST_RESPONSE, ACCEPTING_BITS) ? "accepted" : "declined";
   }
 

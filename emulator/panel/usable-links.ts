@@ -8,7 +8,7 @@ import {
   neededMbps,
   payloadMbps,
 } from "../dpcd/link-fields.ts";
-import { badChecksumBlocks, hasEdidHeader, parseEdid } from "../edid/edid.ts";
+import { badChecksumBlocks, hasEdidHeader } from "../edid/edid.ts";
 import type { PanelModel } from "../profile/model.ts";
 import type { ChannelEntry } from "../profile/schema.ts";
 import { laneNeeds, meets } from "./channel.ts";
@@ -17,21 +17,23 @@ import { laneNeeds, meets } from "./channel.ts";
 export const USUAL_BITS_PER_COLOR = 8;
 
 /** What the preferred mode needs, or infinity where the EDID gives no mode that a source could trust. */
-export function modeMbps({ edid, modes, datasheet }: PanelModel, leastBitsPerColor = 0): number {
+export function modeMbps({ edid, parsedEdid, modes, datasheet }: PanelModel, leastBitsPerColor = 0): number {
   const [mode] = modes;
   if (!mode || !hasEdidHeader(edid) || badChecksumBlocks(edid).includes(0)) return Number.POSITIVE_INFINITY;
-  const bitsPerColor = parseEdid(edid).bitsPerColor ?? datasheet.bitsPerColor ?? USUAL_BITS_PER_COLOR;
+  const bitsPerColor = parsedEdid.bitsPerColor ?? datasheet.bitsPerColor ?? USUAL_BITS_PER_COLOR;
   return neededMbps(mode.clockKhz, Math.max(bitsPerColor, leastBitsPerColor));
 }
 
 /** The links that both ends have and that carry `mbps`, from the slowest rate up. */
 export function linksCarrying(
   model: PanelModel,
-  source: { lanes: number; ratesMbps: readonly number[] },
+  source: { lanes: number; ratesMbps: readonly number[]; minLanes?: number },
   mbps: number,
 ): Link[] {
   const { maxLanes, rateTableMbps } = model.capabilities;
-  const widths = LANE_COUNTS.filter((lanes) => lanes <= Math.min(maxLanes, source.lanes));
+  const widths = LANE_COUNTS.filter(
+    (lanes) => lanes >= (source.minLanes ?? 1) && lanes <= Math.min(maxLanes, source.lanes),
+  );
   // A source that finds a rate table need look no further.
   return (rateTableMbps.length > 0 ? rateTableMbps : model.ratesMbps)
     .filter((rateMbps) => source.ratesMbps.includes(rateMbps))

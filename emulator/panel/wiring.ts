@@ -9,6 +9,10 @@ export interface Wiring {
   readonly clock: Clock;
   readonly registers: RegisterFile;
   readonly emit: EventListener;
+  /** False on the board, whose registers cannot follow what the main link carries. */
+  readonly seesMainLink: boolean;
+  /** The panel then keeps the few mistakes of that firmware, since the host checks each of its replies. */
+  readonly followsFirstFirmware: boolean;
   /** A part calls this when its own timer changed something that the others follow. */
   readonly settle: () => void;
 }

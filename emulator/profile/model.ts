@@ -1,7 +1,7 @@
 import type { Capabilities } from "../dpcd/capabilities.ts";
 import { STANDARD_RATES_MBPS } from "../dpcd/link-fields.ts";
 import { compileRegisterMap, type RegisterMap } from "../dpcd/register-map.ts";
-import { type Mode, parseEdid } from "../edid/edid.ts";
+import { type Edid, type Mode, parseEdid, wholePicture } from "../edid/edid.ts";
 import { parseHex } from "../hex.ts";
 import { spanBytes } from "./compose.ts";
 import type { Behavior, ChannelEntry, Datasheet, Profile, StepName } from "./schema.ts";
@@ -11,7 +11,9 @@ export interface PanelModel {
   readonly profile: Profile;
   readonly isLvds: boolean;
   readonly edid: Uint8Array;
+  /** With MSO these are of the whole picture, although the EDID gives one segment. */
   readonly modes: readonly Mode[];
+  readonly parsedEdid: Edid;
   readonly map: RegisterMap;
   readonly capabilities: Capabilities;
   /** The rates that can lock: those advertised, or the standard ones where no valid rate is. */
@@ -27,6 +29,7 @@ function compile(profile: Profile): PanelModel {
   const edid = parseHex(profile.edid ?? "") ?? new Uint8Array();
   const map = compileRegisterMap(spanBytes(profile.dpcd));
   const { capabilities } = map;
+  const parsedEdid = parseEdid(edid);
   const datasheet = profile.datasheet ?? {};
   const given = profile.behavior ?? {};
   const longestUs = (step: StepName, usualMs: number): number => (datasheet.sequence?.[step]?.maxMs ?? usualMs) * 1000;
@@ -34,7 +37,8 @@ function compile(profile: Profile): PanelModel {
     profile,
     isLvds: profile.interface === "lvds",
     edid,
-    modes: parseEdid(edid).modes,
+    modes: parsedEdid.modes.map((mode) => wholePicture(mode, capabilities.segments, parsedEdid.segmentOverlap)),
+    parsedEdid,
     map,
     capabilities,
     ratesMbps: capabilities.ratesMbps.length > 0 ? capabilities.ratesMbps : STANDARD_RATES_MBPS,

@@ -1,7 +1,7 @@
 // The parts that profiles and scenarios share. Schemas only check: defaults are applied where values are used.
 import { z } from "zod";
 import { DPCD_SIZE } from "../aux-channel.ts";
-import { addressName, isLiveStatus } from "../dpcd/describe.ts";
+import { addressName, isLiveStatus, registerAt } from "../dpcd/describe.ts";
 import { MAX_LEVEL, RATE_CODE_MBPS, rateOfCode } from "../dpcd/link-fields.ts";
 import { resolveAddress } from "../dpcd/registers.ts";
 import { EDID_BLOCK_BYTES } from "../edid/edid.ts";
@@ -55,7 +55,7 @@ export const dpcd = list(
     .superRefine((span, context) => {
       const start = resolveAddress(span.address) ?? 0;
       const addresses = Array.from(parseHex(span.bytes) ?? [], (_, i) => start + i);
-      const live = addresses.find(isLiveStatus);
+      const live = addresses.find((at) => isLiveStatus(at) && !registerAt(at)?.mayBePreset);
       const refuse = (message: string): void => context.addIssue({ code: "custom", path: ["bytes"], message });
       if (live !== undefined) refuse(`expected no status register: the panel keeps ${addressName(live)} itself`);
       if (start + addresses.length > DPCD_SIZE) refuse("expected bytes that end by address 0xfffff");

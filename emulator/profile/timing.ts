@@ -4,15 +4,20 @@ import type { PanelModel } from "./model.ts";
 /** No clock generator hits an EDID's figure exactly; VESA's monitor timings allow 0.5 %. */
 const CLOCK_TOLERANCE = 0.005;
 
+const LEAST_BLANK = { pixels: 8, lines: 3 };
+const USUAL_HZ = 60;
+
 export interface TimingProblem {
   seen: string;
   allowed: string;
+  /** No panel of this EDID shows it, whatever a profile assumes. */
+  isImpossible?: true;
 }
 
 const sameSize = (a: Mode, b: Mode): boolean => a.hActive === b.hActive && a.vActive === b.vActive;
 
-function isListed(mode: Mode, model: PanelModel): boolean {
-  return model.modes.some(
+export function isListed(mode: Mode, modes: readonly Mode[]): boolean {
+  return modes.some(
     (listed) =>
       sameSize(listed, mode) &&
       listed.hTotal === mode.hTotal &&
@@ -21,15 +26,39 @@ function isListed(mode: Mode, model: PanelModel): boolean {
   );
 }
 
+/** What no panel can show, whatever its datasheet leaves open. The bounds are our own, and wide. */
+function impossibility(
+  mode: Mode,
+  { modes, parsedEdid: { rangeLimits, refreshRange } }: PanelModel,
+): TimingProblem | undefined {
+  const [pixels, lines] = [mode.hTotal - mode.hActive, mode.vTotal - mode.vActive];
+  if (pixels < LEAST_BLANK.pixels || lines < LEAST_BLANK.lines) {
+    const allowed = `sync and porches take at least ${LEAST_BLANK.pixels} pixels and ${LEAST_BLANK.lines} lines`;
+    return { seen: `the blanking is ${pixels} pixels and ${lines} lines`, allowed, isImpossible: true };
+  }
+  const stated = [rangeLimits?.minRefreshHz, rangeLimits?.maxRefreshHz, refreshRange?.minHz, refreshRange?.maxHz];
+  const rates = [...modes.map(refreshHz), ...stated.flatMap((hz) => hz || [])];
+  const [min, max] = [Math.floor(Math.min(...rates, USUAL_HZ) / 2.5), Math.ceil(Math.max(...rates, USUAL_HZ) * 1.5)];
+  const hz = Number(refreshHz(mode).toFixed(2));
+  if (hz >= min && hz <= max) return undefined;
+  return {
+    seen: `the refresh rate is ${hz} Hz, in a mode that the EDID does not list`,
+    allowed: `the panel is made for ${Math.round(Math.min(...rates))} to ${Math.round(Math.max(...rates))} Hz`,
+    isImpossible: true,
+  };
+}
+
 /** A mode that the EDID lists is always valid. Any other is judged by the datasheet's table, where there is one. */
 export function timingProblem(mode: Mode, model: PanelModel): TimingProblem | undefined {
   const table = model.datasheet.timing;
   const native = model.modes[0];
-  if (!table || isListed(mode, model)) return undefined;
+  if (isListed(mode, model.modes) || isListed(mode, model.parsedEdid.modes)) return undefined;
+  if (!table) return native && impossibility(mode, model);
   if (native && !model.modes.some((listed) => sameSize(listed, mode))) {
     return {
       seen: `the video is ${mode.hActive}×${mode.vActive}`,
       allowed: `the panel is ${native.hActive}×${native.vActive}`,
+      isImpossible: true,
     };
   }
   const figures = [
@@ -45,7 +74,7 @@ export function timingProblem(mode: Mode, model: PanelModel): TimingProblem | un
       allowed: `the panel takes ${formatRange(min, max, unit)}`,
     };
   }
-  return undefined;
+  return native && impossibility(mode, model);
 }
 
 export function formatRange(min: number | undefined, max: number | undefined, unit: string): string {

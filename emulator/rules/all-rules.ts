@@ -8,11 +8,14 @@ import { auxRequests } from "./protocol/aux-requests.ts";
 import { corruptEdid } from "./protocol/corrupt-edid.ts";
 import { driveLevels } from "./protocol/drive-levels.ts";
 import { fallback } from "./protocol/fallback.ts";
+import { i2cBus } from "./protocol/i2c-bus.ts";
 import { interrupts } from "./protocol/interrupts.ts";
 import { linkConfiguration } from "./protocol/link-configuration.ts";
 import { mainLink } from "./protocol/main-link.ts";
+import { settingsInUse } from "./protocol/settings-in-use.ts";
 import { trainingLoops } from "./protocol/training-loops.ts";
 import { trainingOrder } from "./protocol/training-order.ts";
+import { trainingPace } from "./protocol/training-pace.ts";
 import type { Rule, RuleSet } from "./rule.ts";
 
 const SETS = [
@@ -21,9 +24,12 @@ const SETS = [
   backlightPins,
   videoMode,
   auxRequests,
+  i2cBus,
   corruptEdid,
   linkConfiguration,
+  settingsInUse,
   trainingOrder,
+  trainingPace,
   driveLevels,
   trainingLoops,
   fallback,

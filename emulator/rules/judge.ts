@@ -1,4 +1,4 @@
-import type { Finding, Severity, SinkEvent, StartEvent } from "../events.ts";
+import type { EventOf, Finding, RunVerdict, Severity, SinkEvent, StartEvent } from "../events.ts";
 import { ALL_RULES } from "./all-rules.ts";
 import { Dispatcher } from "./dispatcher.ts";
 import type { Interval, Rule } from "./rule.ts";
@@ -17,27 +17,41 @@ export interface JudgeOptions {
 /** Runs the rules over one event stream: a live panel's, a trace's or a kernel log's. */
 export class Judge {
   private readonly found: Finding[] = [];
+  /** The latest cause since the link was last trained. */
+  private cause: string | undefined = undefined;
   private start: StartEvent | undefined = undefined;
+  private verdict: RunVerdict | undefined = undefined;
   private dispatcher: Dispatcher | undefined = undefined;
 
   constructor(private readonly options: JudgeOptions = {}) {}
 
   observe(event: SinkEvent): void {
+    if (event.type === "link" && event.state === "trained") this.cause = undefined;
     if (event.type === "start") this.begin(event);
     // The clock does not run up to a gap, since what was lost may have met a deadline.
     else if (event.type === "gap" && this.start) this.begin(this.start, this.dispatcher);
+    else if (event.type === "end") this.end(event);
     else this.dispatcher?.observe(event);
   }
 
   /** The findings so far. With `nowUs`, deadlines that passed since the last event count too. */
   findings(nowUs = 0): Finding[] {
     this.dispatcher?.clock.advanceTo(nowUs);
-    return this.found.map((finding) => ({ ...finding }));
+    const { isLenient, setAside = [] } = this.verdict ?? {};
+    return this.found
+      .filter(({ rule }) => !setAside.includes(rule))
+      .map((finding) => ({ ...finding, ...(isLenient && { severity: "warning" }) }));
   }
 
   /** The rules that this stream lacks the evidence for. */
   unchecked(): Rule[] {
     return ALL_RULES.filter((rule) => !this.hasEvidence(rule));
+  }
+
+  private end(event: EventOf<"end">): void {
+    this.verdict = event.verdict;
+    if (event.verdict?.isCut) this.dispatcher?.clock.advanceTo(event.timeUs);
+    else this.dispatcher?.observe(event);
   }
 
   private hasEvidence(rule: Rule): boolean {
@@ -61,6 +75,10 @@ export class Judge {
       return;
     const isProvoked = rule.trustsPanel && this.start?.scenario?.lawful === false;
     const severity = lowered === "warning" || isProvoked ? "warning" : rule.severity;
+    const timeUs = atUs ?? this.dispatcher?.clock.nowUs ?? 0;
+    if (rule.isSequel && this.cause !== undefined && this.cause !== rule.id) return;
+    const isWeighty = lowered !== "warning" && rule.severity === "error";
+    if (rule.isCause && isWeighty) this.cause = rule.id;
     const alike = this.found.filter((finding) => finding.rule === rule.id && finding.severity === severity);
     const repeated = alike.find((finding) => finding.seen === seen) ?? alike[MAX_DISTINCT_FINDINGS - 1];
     if (repeated) {
@@ -71,7 +89,7 @@ export class Judge {
     const finding = {
       rule: rule.id,
       severity,
-      timeUs: atUs ?? this.dispatcher?.clock.nowUs ?? 0,
+      timeUs,
       message,
       seen,
       allowed,

@@ -12,9 +12,14 @@ export class LinkSettings {
   pattern: number | undefined = undefined;
   readonly laneSets: (number | undefined)[] = [undefined, undefined, undefined, undefined];
   rateTableMbps: readonly number[] = [];
+  /** As on eDP 1.5. Before that, a LINK_BW_SET other than 0 always wins. */
+  laterRateWins = false;
+  /** Which of the two registers that choose the rate was written last, since the panel was reset. */
+  lastRateWrite: "code" | "index" | undefined = undefined;
 
   get rateMbps(): number | undefined {
-    const { bandwidthSet, rateSet, rateTableMbps } = this;
+    const { rateSet, rateTableMbps } = this;
+    const bandwidthSet = this.laterRateWins && this.lastRateWrite === "index" ? 0 : this.bandwidthSet;
     // A source that picks from the rate table need never write LINK_BW_SET.
     if (!bandwidthSet && rateSet === undefined) return undefined;
     return selectedRateMbps(bandwidthSet ?? 0, rateSet ?? 0, rateTableMbps) || undefined;
@@ -32,6 +37,7 @@ export class LinkSettings {
     this.lanes = value;
     this.pattern = value;
     this.laneSets.fill(value);
+    this.lastRateWrite = undefined;
   }
 
   write(transaction: Transaction): void {
@@ -39,6 +45,8 @@ export class LinkSettings {
     const patternSet = transaction.byteAt(DPCD.TRAINING_PATTERN_SET);
     this.bandwidthSet = transaction.byteAt(DPCD.LINK_BW_SET) ?? this.bandwidthSet;
     this.rateSet = transaction.byteAt(DPCD.LINK_RATE_SET) ?? this.rateSet;
+    if (transaction.kind === "native-write" && transaction.covers(DPCD.LINK_BW_SET)) this.lastRateWrite = "code";
+    if (transaction.kind === "native-write" && transaction.covers(DPCD.LINK_RATE_SET)) this.lastRateWrite = "index";
     if (laneCountSet !== undefined) this.lanes = laneCountSet & BITS.LANE_COUNT_SET.LANES;
     if (patternSet !== undefined) this.pattern = patternOf(patternSet);
     for (let lane = 0; lane < MAX_LANES; lane++) {

@@ -19,6 +19,10 @@ export interface Rule {
   readonly needs: readonly Evidence[];
   /** It judges how the source took what the panel did, so it only warns where a scenario is not lawful. */
   readonly trustsPanel?: true;
+  /** Breaking it can cost the link or the picture, so it explains what goes wrong afterwards. */
+  readonly isCause?: true;
+  /** It is often only the sequel of another mistake, so it keeps quiet once there is a finding of a cause. */
+  readonly isSequel?: true;
 }
 
 /** One step of the power sequence as it was measured, lawful or not. */
@@ -59,3 +63,7 @@ export interface RuleSet {
   readonly writes?: readonly RegisterRange[];
   watch(context: RuleContext): Handlers;
 }
+
+/** The start of a basis in DisplayPort 1.1a. */
+export const standard = (sections: string): string =>
+  `DisplayPort 1.1a, section${/,| and /.test(sections) ? "s" : ""} ${sections}`;

@@ -10,6 +10,7 @@ import type {
   VideoMode,
 } from "../events.ts";
 import { pulseKind } from "../panel/hpd.ts";
+import { type Vendor, vendorOf } from "../panel/luminance.ts";
 import { spanBytes } from "../profile/compose.ts";
 import type { PanelModel } from "../profile/model.ts";
 import type { Moments } from "./moments.ts";
@@ -20,24 +21,16 @@ import type { Transaction } from "./transaction.ts";
 import type { RegisterRange } from "./watched-registers.ts";
 
 /** The only reads that matter while `Scene.isAtRest`. */
-export const RESTING_READS: readonly RegisterRange[] = [[DPCD.LINK_BW_SET, DPCD.LINK_RATE_SET]];
+export const RESTING_READS: readonly RegisterRange[] = [
+  [DPCD.LINK_BW_SET, DPCD.LINK_RATE_SET],
+  [DPCD.SUPPORTED_LINK_RATES],
+  [DPCD.EXTENDED_CAPS + DPCD.MAX_LINK_RATE],
+];
 /** The reads that matter even when they go well, and no rule set names them. */
 export const SCENE_READS: readonly RegisterRange[] = [
   ...RESTING_READS,
   [DPCD.LANE0_1_STATUS, DPCD.ADJUST_REQUEST_LANE2_3],
   [DPCD.LANE0_1_STATUS_ESI, DPCD.LANE_ALIGN_STATUS_UPDATED_ESI],
-];
-
-/** The registers that `written` knows. */
-const KEPT_REGISTERS = [
-  DPCD.TRAINING_PATTERN_SET,
-  DPCD.EDP_CONFIGURATION_SET,
-  DPCD.RECEIVER_ALPM_CONFIG,
-  DPCD.PSR_EN_CFG,
-  DPCD.EDP_BACKLIGHT_MODE_SET,
-  DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB,
-  DPCD.EDP_BACKLIGHT_BRIGHTNESS_LSB,
-  DPCD.EDP_PWMGEN_BIT_COUNT,
 ];
 
 /** MAIN_LINK_CHANNEL_CODING_SET for DisplayPort 2.0, which trains by other rules. A kernel log may hold such a link. */
@@ -58,7 +51,10 @@ export class Scene {
   power: PowerState | undefined;
   link: LinkState | undefined;
   selfRefresh: SelfRefreshState | undefined;
+  isLightOn = false;
   hasUsedAux = false;
+  hasReadRateTable = false;
+  hasReadExtendedRate = false;
   /** When a request last failed, or the panel vanished. */
   troubleUs = Number.NEGATIVE_INFINITY;
   /** When a fault last changed the answer to a register read. */
@@ -72,10 +68,9 @@ export class Scene {
   /** Set by the rule that needs to see what follows a failure. */
   isFollowingRetries = false;
 
-  private readonly kept: (number | undefined)[] = KEPT_REGISTERS.map(() => undefined);
+  private readonly kept = new Map<number, number>();
   /** Whether a register that has not been written holds its reset value, and the source can know that. */
   private isReset: boolean;
-  private isLightOn = false;
   private hasCalled = false;
   private hpdFellUs: number | undefined = undefined;
   private hasOtherCoding = false;
@@ -104,6 +99,7 @@ export class Scene {
       onEnd: (attempt) => announce("onEnd", attempt),
     });
     this.training.observe(start);
+    if (!beforeGap) for (const [address, byte] of spanBytes(start.bootRegisters)) this.kept.set(address, byte);
     if (!beforeGap) return;
     this.training.settings.setAll(undefined);
     this.limits = beforeGap.limits;
@@ -118,17 +114,25 @@ export class Scene {
     return this.power === "D0" || this.power === "D3";
   }
 
+  /** Whether the source may be held to what came with this DPCD revision. One that states none may. */
+  knows(revision: number): boolean {
+    return (this.limits.revision ?? revision) >= revision;
+  }
+
+  /** Whose OUI the source has written. */
+  get vendor(): Vendor | undefined {
+    return vendorOf(this.kept);
+  }
+
   /** No training is under way, and the panel has never called for attention, so no rule waits for a status read. */
   get isAtRest(): boolean {
     return this.training.settings.pattern === 0 && this.isWhole && !this.hasCalled;
   }
 
-  /** What the source has left in one of `KEPT_REGISTERS`. */
+  /** What the source, or boot firmware before it, has left in a register. */
   written(address: number): number | undefined {
     const { model } = this;
-    return (
-      this.kept[KEPT_REGISTERS.indexOf(address)] ?? (model && this.isReset ? resetValue(model, address) : undefined)
-    );
+    return this.kept.get(address) ?? (model && this.isReset ? resetValue(model, address) : undefined);
   }
 
   /** Whether any bit of `mask` is set there. */
@@ -139,7 +143,8 @@ export class Scene {
 
   read(read: Transaction): void {
     const isChanged = read.event.fault !== undefined && read.moved > 0;
-
+    this.hasReadRateTable ||= read.names(DPCD.SUPPORTED_LINK_RATES);
+    this.hasReadExtendedRate ||= read.names(DPCD.EXTENDED_CAPS + DPCD.MAX_LINK_RATE);
     if (isChanged) this.misledUs = read.event.timeUs;
     if (isChanged || !this.model) this.capabilities.read(read);
     if (!this.hasOtherCoding) this.training.read(read);
@@ -148,7 +153,8 @@ export class Scene {
   write(write: Transaction): void {
     const { kept, model, training } = this;
     this.hasDoubtfulWrite ||= write.event.fault !== undefined && write.answer === "ack";
-    for (let i = 0; i < kept.length; i++) kept[i] = write.byteAt(KEPT_REGISTERS[i] as number) ?? kept[i];
+    for (let i = 0; i < write.moved && write.address + i < DPCD.SINK_COUNT_ESI; i++)
+      kept.set(write.address + i, write.data(i));
     const coding = model ? undefined : write.byteAt(DPCD.MAIN_LINK_CHANNEL_CODING_SET);
     if (coding !== undefined) this.hasOtherCoding = coding === CODING_128B_132B;
     if (this.hasOtherCoding) training.observe({ type: "end", timeUs: write.event.timeUs });
@@ -219,7 +225,7 @@ export class Scene {
     this.power = state;
     if (state === "D3" && before !== "starting") this.announce("standDown");
     if (state !== "off" && state !== "unplugged") return;
-    this.kept.fill(undefined);
+    this.kept.clear();
     this.hasDoubtfulWrite = false;
     if (!this.model?.isLvds) this.edid?.rewind();
     this.isReset = state === "off";

@@ -5,8 +5,11 @@ import type { Transaction } from "./transaction.ts";
 import type { RegisterRange } from "./watched-registers.ts";
 
 const CAPABILITY_REGISTERS: readonly Required<RegisterRange>[] = [
-  [DPCD.DPCD_REV, DPCD.RECEIVER_ALPM_CAP],
-  [DPCD.PSR_SUPPORT, DPCD.PSR_CAPS],
+  [DPCD.DPCD_REV, DPCD.AUX_FRAME_SYNC_CAP],
+  [DPCD.DSC_SUPPORT, DPCD.PSR2_SU_Y_GRANULARITY],
+  [DPCD.FEC_CAPABILITY, DPCD.FEC_CAPABILITY],
+  [DPCD.PANEL_REPLAY_CAP, DPCD.PANEL_REPLAY_Y_GRANULARITY],
+  [DPCD.EDP_MSO_LINK_CAPABILITIES, DPCD.EDP_MSO_LINK_CAPABILITIES],
   [DPCD.EDP_DPCD_REV, DPCD.EDP_GENERAL_CAP_3],
   [DPCD.EDP_PWMGEN_BIT_COUNT_CAP_MIN, DPCD.EDP_PWMGEN_BIT_COUNT_CAP_MAX],
   [DPCD.EXTENDED_CAPS, DPCD.EXTENDED_CAPS + REGISTERS.EXTENDED_CAPS.size - 1],
@@ -44,6 +47,15 @@ export class ToldCapabilities {
     if (!addresses.every(isKnown)) return undefined;
     this.parsed ??= readCapabilities(byteAt);
     return this.parsed;
+  }
+
+  /** A capability's byte. A bit of the first sixteen counts if either of their copies has it. */
+  byteAt(address: number): number | undefined {
+    const { model, seen } = this;
+    const capabilities = this.from(address);
+    const own = (at: number): number => (model ? resetValue(model, at) : (seen?.get(at) ?? 0));
+    const hasCopy = capabilities?.extended && address < REGISTERS.EXTENDED_CAPS.size;
+    return capabilities && own(address) | (hasCopy ? own(DPCD.EXTENDED_CAPS + address) : 0);
   }
 
   read(read: Transaction): void {

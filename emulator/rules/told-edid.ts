@@ -35,10 +35,11 @@ export class ToldEdid {
     return damaged.some(lists) ? "evident" : undefined;
   }
 
-  i2c({ kind, address, answer, moved, event: { request, reply } }: Transaction): void {
+  i2c({ kind, address, answer, moved, length, event: { request, reply } }: Transaction): void {
     if (kind === "i2c-write" && (moved > 0 || answer === "i2c-defer")) this.point(address, request[HEADER_BYTES]);
     if (kind === "i2c-read" && address === I2C_ADDRESS.EDID && reply) this.receive(reply, 1, moved);
-    if (answer === "ack" && !keepsI2cOpen(request)) this.segment = 0;
+    const isUnfinished = kind === "i2c-read" && moved < length;
+    if (answer === "ack" && !keepsI2cOpen(request) && !isUnfinished) this.segment = 0;
   }
 
   ddc({ address, written, read }: EventOf<"ddc">): void {
@@ -46,6 +47,13 @@ export class ToldEdid {
     this.point(address, written[0]);
     this.receive(read, 0, read.length);
     if (address !== I2C_ADDRESS.SEGMENT) this.segment = 0;
+  }
+
+  /** Whether the latest reading of the base block ran to its end, and had a wrong checksum that the panel's has not. */
+  get isLeftDamaged(): boolean {
+    const last = this.earlier.at(-1);
+    const isBad = (block: Uint8Array): boolean => badChecksumBlocks(block).includes(0);
+    return this.earlier.length === 1 && last !== undefined && isBad(last) && !isBad(this.edid);
   }
 
   /** The EEPROM has lost power. */

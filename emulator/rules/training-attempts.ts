@@ -1,7 +1,8 @@
 // Groups AUX traffic into training attempts. It needs no panel, so it works on a kernel log and on an excerpt too.
 import { hasLocksFor, LANE_COUNTS, type Level, laneNibble, MAX_LANES, requestOf } from "../dpcd/link-fields.ts";
-import { BITS, DPCD } from "../dpcd/registers.ts";
+import { BITS, DPCD, EDP_REVISION_1_5 } from "../dpcd/registers.ts";
 import type { SinkEvent } from "../events.ts";
+import { spanBytes } from "../profile/compose.ts";
 import { modelOf } from "../profile/model.ts";
 import { LinkSettings } from "./link-settings.ts";
 import { Transaction } from "./transaction.ts";
@@ -109,6 +110,7 @@ export class TrainingTracker {
   /** Request bytes that were read ahead of the status. */
   private readonly earlyRequests: (number | undefined)[] = [undefined, undefined];
   private writtenUs = 0;
+  private isFresh = false;
 
   constructor(private readonly listener: TrainingListener) {}
 
@@ -122,13 +124,19 @@ export class TrainingTracker {
     } else if (event.type === "start") {
       const isFresh = event.evidence.includes("whole") && event.evidence.includes("wire");
       this.settings.setAll(isFresh ? 0 : undefined);
-      this.settings.rateTableMbps = event.panel ? modelOf(event.panel).capabilities.rateTableMbps : [];
+      this.isFresh = isFresh;
+      const capabilities = event.panel && modelOf(event.panel).capabilities;
+      const boot = spanBytes(event.bootRegisters);
+      this.settings.rateTableMbps = capabilities?.rateTableMbps ?? [];
+      this.settings.laterRateWins = (capabilities?.edpRevision ?? 0) >= EDP_REVISION_1_5;
+      this.settings.bandwidthSet = boot.get(DPCD.LINK_BW_SET) ?? this.settings.bandwidthSet;
     } else if (event.type === "power" && (event.state === "off" || event.state === "unplugged")) {
       this.end("power", event.timeUs);
       // A source cannot know of an unplug at once, and goes by what it wrote before.
       this.settings.setAll(event.state === "off" ? 0 : undefined);
     } else if (event.type === "gap" || event.type === "end") {
       this.end("cut", this.current?.endUs ?? event.timeUs);
+      this.isFresh = false;
       this.settings.setAll(undefined);
     }
   }
@@ -157,7 +165,9 @@ export class TrainingTracker {
     this.writtenUs = timeUs;
     this.round = undefined;
     this.earlyRequests.fill(undefined);
-    if (!this.current && pattern && setsPattern) this.begin(pattern, before !== undefined || pattern === 1);
+    // A value that names no pattern starts no training: DPCD 1.1 has its link quality patterns there.
+    if (!this.current && pattern && pattern > 0 && setsPattern)
+      this.begin(pattern, before !== undefined || pattern === 1);
   }
 
   /** For a caller that has taken the native read apart already. */
@@ -168,7 +178,12 @@ export class TrainingTracker {
     const { pattern } = settings;
     // The stream has left out a write, or a loss of power.
     if (this.current && pattern !== before) this.end("cut", this.current.endUs);
-    if (!pattern) return;
+    if (!pattern || (pattern < 0 && !this.current)) return;
+    if (!this.current && before === 0 && this.isFresh) {
+      // What boot firmware left on is not this source's training.
+      settings.pattern = 0;
+      return;
+    }
     if (pattern !== before) {
       this.writtenUs = read.event.timeUs;
       this.begin(pattern, false);

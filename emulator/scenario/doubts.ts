@@ -20,6 +20,8 @@ import type { Effect, Fault } from "./schema.ts";
 /** They change a reply that a refusal leaves out. */
 const NEED_A_REPLY = ["shortTo", "fill", "clear", "xor", "corruptEdid", "dropI2c"] as const;
 
+const canRest = ({ capabilities }: PanelModel): boolean => capabilities.selfRefresh > 0 || capabilities.replay;
+
 function missingRegisters(key: string, spans: Effect["registers"], model: PanelModel): DoubtRow {
   const missing = [...spanBytes(spans).keys()].find((address) => !hasRegister(model, address));
   return [[key], missing !== undefined, `the panel has no register at ${hexNumber(missing ?? 0)}; \`dpcd\` adds one`];
@@ -27,7 +29,7 @@ function missingRegisters(key: string, spans: Effect["registers"], model: PanelM
 
 function effectRows(effect: Effect, model: PanelModel): DoubtRow[] {
   const { corruptEdid, reply, rawReply, selfRefreshError } = effect;
-  const { maxLanes, selfRefresh } = model.capabilities;
+  const { maxLanes } = model.capabilities;
   const noBit = "0 changes no bit";
   return [
     lanesRow(effect.lanes, maxLanes),
@@ -41,7 +43,7 @@ function effectRows(effect: Effect, model: PanelModel): DoubtRow[] {
     [["xor"], effect.xor === 0, noBit],
     [["clear"], effect.clear === 0, noBit],
     [["rawReply"], reply && rawReply, "`reply` takes its place"],
-    [["selfRefreshError"], selfRefreshError && selfRefresh === 0, "the panel has no self refresh"],
+    [["selfRefreshError"], selfRefreshError && !canRest(model), "the panel has no self refresh"],
     ...NEED_A_REPLY.map(
       (key): DoubtRow => [
         [key],
@@ -71,11 +73,7 @@ function triggerRows(fault: Fault, scenario: PlayableScenario, model: PanelModel
     [["probability"], plan.probability === 0, never("this is 0")],
     [["forUs"], when.forUs === 0, never("this is 0")],
     [["state"], unreached, never(`nothing sets ${unreached?.join(" to ")}`)],
-    [
-      ["after"],
-      when.after === "self-refresh" && !model.capabilities.selfRefresh,
-      never("the panel has no self refresh"),
-    ],
+    [["after"], when.after === "self-refresh" && !canRest(model), never("the panel has no self refresh")],
     [
       ["after"],
       effect.hpdHighUs !== undefined && plan.after !== "power-on" && plan.after !== "start",

@@ -85,7 +85,9 @@ export const effectSchema = z
     unplugUs: durationUs.describe("Vanish for this long, and come back with every register reset."),
     registers: spans.describe("Change registers from the panel's side."),
     channel: channel.describe("Change what the lanes need, from now on."),
-    selfRefreshError: z.enum(SELF_REFRESH_ERRORS).describe("Flag this error, with its interrupt."),
+    selfRefreshError: z
+      .enum(SELF_REFRESH_ERRORS)
+      .describe("Flag this error of self refresh or Panel Replay, with its interrupt."),
     requestTraining: z
       .strictObject({ rateMbps: codedRateMbps, lanes: laneCount })
       .describe("Ask, by test automation, for training at this rate and width."),

@@ -51,7 +51,8 @@ export class LibrarySink extends PanelSink implements Sink {
   peek(address: number, length = 1): Uint8Array {
     checkWhole("address", address, 0, DPCD_SIZE - 1);
     checkWhole("length", length, 0, DPCD_SIZE - address);
-    const { registers } = this.now();
+    const { registers, features } = this.now();
+    features.countFrames();
     return Uint8Array.from({ length }, (_, i) => registers.get(address + i));
   }
 

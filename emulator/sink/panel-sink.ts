@@ -159,12 +159,12 @@ export class PanelSink implements SourcePort {
   }
 
   psr(action: SelfRefreshAction): void {
-    this.now().sendSelfRefresh(check.checkChoice("psr", action, check.SELF_REFRESH_ACTIONS));
+    this.now().sendSelfRefresh("psr", check.checkChoice("psr", action, check.SELF_REFRESH_ACTIONS));
     this.settle();
   }
 
   replay(action: SelfRefreshAction): void {
-    this.now().sendReplay(check.checkChoice("replay", action, check.SELF_REFRESH_ACTIONS));
+    this.now().sendSelfRefresh("replay", check.checkChoice("replay", action, check.SELF_REFRESH_ACTIONS));
     this.settle();
   }
 

@@ -71,6 +71,7 @@ static void greet(struct edp_bridge *bridge, const struct edp_frame *hello)
     bridge->message_count = bridge->reader.discarded = 0;
     edp_stream_reset(&bridge->stream);
     edp_log_reset(&bridge->log);
+    edp_program_forget_extras(&bridge->program);
 }
 
 void edp_bridge_serial_in(struct edp_bridge *bridge, uint64_t now_us, uint8_t byte)

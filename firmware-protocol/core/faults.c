@@ -36,6 +36,7 @@ void edp_faults_end_power_cycle(struct edp_panel *panel)
         edp_panel_set_timer(panel, EDP_FIRST_FAULT_TIMER + i, EDP_NEVER);
         panel->progress[i].until_us = 0;
     }
+    edp_faults_reach(panel, EDP_AT_POWER_OFF);
 }
 
 static uint32_t xorshift(uint32_t state)
@@ -58,9 +59,15 @@ static inline bool is_due(const struct edp_fault *fault, struct edp_progress *pr
     return fires;
 }
 
-static bool is_in_phase(const struct edp_panel *panel, const struct edp_fault *fault)
+static bool is_in_state(const struct edp_panel *panel, const struct edp_fault *fault, const struct edp_fault_extras *extras)
 {
-    return fault->phase == EDP_NONE || fault->phase == panel->link.phase;
+    return (fault->phase == EDP_NONE || fault->phase == panel->link.phase) && (panel->state & extras->state_mask) == extras->state;
+}
+
+static bool has_value(const struct edp_transaction *transaction, const struct edp_fault *fault, const struct edp_fault_extras *extras)
+{
+    uint32_t index = fault->first_address - transaction->address;
+    return index < transaction->length && ((transaction->bytes[EDP_HEADER_BYTES + index] ^ extras->value) & extras->value_mask) == 0;
 }
 
 void edp_faults_match(struct edp_panel *panel, struct edp_transaction *transaction)
@@ -69,9 +76,11 @@ void edp_faults_match(struct edp_panel *panel, struct edp_transaction *transacti
     const uint32_t last_address = transaction->kind <= EDP_NATIVE_WRITE ? address + length - 1 : address;
     const struct edp_fault *fault = panel->program->faults, *end = fault + panel->program->settings.fault_count;
     unsigned count = length;
-    for (struct edp_progress *progress = panel->progress; fault < end; fault++, progress++) {
+    const struct edp_fault_extras *extras = panel->program->fault_extras;
+    for (struct edp_progress *progress = panel->progress; fault < end; fault++, progress++, extras++) {
         if (!(fault->kinds & kind) || address > fault->last_address || last_address < fault->first_address) continue;
-        if (length < fault->min_length || length > fault->max_length || !is_in_phase(panel, fault)) continue;
+        if (length < fault->min_length || length > fault->max_length || !is_in_state(panel, fault, extras)) continue;
+        if (extras->value_mask != 0 && !has_value(transaction, fault, extras)) continue;
         if (panel->now_us >= progress->until_us || panel->now_us < progress->from_us) continue;
         if (fault->edid_offset != EDP_NONE && edp_edid_index(panel, fault->edid_offset, count) == EDP_NONE) continue;
         panel->changed = true;
@@ -91,5 +100,6 @@ void edp_faults_ring(struct edp_panel *panel, unsigned index)
     if (panel->last_ring_us != panel->now_us) panel->rings_now = 0;
     panel->last_ring_us = panel->now_us;
     if (++panel->rings_now > MAX_RINGS_AT_ONCE) return;
-    if (is_in_phase(panel, fault) && is_due(fault, progress) && edp_panel_run_actions(panel, fault->actions)) progress->firings++;
+    if (!is_in_state(panel, fault, &panel->program->fault_extras[index])) return;
+    if (is_due(fault, progress) && edp_panel_run_actions(panel, fault->actions)) progress->firings++;
 }

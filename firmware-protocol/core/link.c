@@ -3,7 +3,7 @@
 
 enum { RATE_CODE_MBPS = 270, LANE_COUNT_MASK = 0x1f, LANES_OF_ALL_WIDTHS = 7, PATTERNS = 4, LEVELS = 16 };
 enum { CR_DONE = 1, EQ_DONE = 2, ALL_DONE = 7 };
-enum { ALIGN_DONE = 0x01, STATUS_UPDATED = 0x80, ERROR_COUNT_VALID = 0x80 };
+enum { ALIGN_DONE = 0x01, STATUS_UPDATED = 0x80, ERROR_COUNT_VALID = 0x80, LINK_STATUS_CHANGED = 0x02 };
 
 static unsigned set_pattern(const struct edp_panel *panel)
 {
@@ -21,7 +21,7 @@ static void read_settings(struct edp_panel *panel)
     const struct edp_program *program = panel->program;
     struct edp_link *link = &panel->link;
     uint8_t lanes = EDP_REGISTER(panel, lane_count_set) & LANE_COUNT_MASK;
-    uint32_t rate_mbps = EDP_REGISTER(panel, link_bw_set) * (uint32_t)RATE_CODE_MBPS;
+    uint32_t rate_mbps = link->prefers_index ? 0 : EDP_REGISTER(panel, link_bw_set) * (uint32_t)RATE_CODE_MBPS;
     if (rate_mbps == 0 && lanes != 0) rate_mbps = EDP_AT(program->rate_table_mbps, EDP_REGISTER(panel, link_rate_set));
     if (rate_mbps == link->rate_mbps && lanes == link->lanes) return;
     link->rate_mbps = rate_mbps;
@@ -104,13 +104,23 @@ void edp_link_evaluate(struct edp_panel *panel)
     publish(panel, is_awake ? set_pattern(panel) : 0);
 }
 
+static void flag_loss(struct edp_panel *panel)
+{
+    uint32_t slot = panel->program->extras.link_changed_slot;
+    if (slot != 0) EDP_AT(panel->values, slot) |= LINK_STATUS_CHANGED;
+}
+
 void edp_link_change_channel(struct edp_panel *panel, uint32_t row)
 {
     struct edp_link *link = &panel->link;
     link->channel = EDP_AT(panel->program->next_channels, row * EDP_MAX_CHANNELS + link->channel);
-    if (link->phase != EDP_TRAINED) return;
-    update_locks(panel, 0);
-    publish(panel, 0);
+    if (link->phase == EDP_TRAINED) {
+        update_locks(panel, 0);
+        publish(panel, 0);
+        if (link->phase != EDP_TRAINED) flag_loss(panel);
+    } else if (link->phase != EDP_IDLE && panel->program->extras.is_loaded) {
+        edp_link_evaluate(panel);
+    }
 }
 
 bool edp_link_lose(struct edp_panel *panel, unsigned lanes, unsigned bits)
@@ -126,5 +136,6 @@ bool edp_link_lose(struct edp_panel *panel, unsigned lanes, unsigned bits)
     if (!lost) return false;
     if (bits == 0 || bits & CR_DONE) link->is_aligned = false;
     publish(panel, set_pattern(panel));
+    flag_loss(panel);
     return true;
 }

@@ -49,6 +49,7 @@ static void lose_state(struct edp_panel *panel)
 {
     const struct edp_program *program = panel->program;
     memcpy(panel->values, program->reset, program->settings.reset_slots);
+    panel->link.prefers_index = false;
     edp_link_evaluate(panel);
     panel->i2c.is_dropped = panel->i2c.has_held_write = false;
     if (!program->settings.edid_keeps_place) panel->i2c.offset = panel->i2c.segment = 0;
@@ -112,7 +113,9 @@ void edp_panel_start(struct edp_panel *panel, const struct edp_program *program,
     panel->link.last_pattern = 1;
     panel->link.rate_index = EDP_NONE;
     memcpy(panel->values, program->reset, program->settings.reset_slots);
+    panel->state = program->extras.first_state;
     edp_faults_start(panel);
+    if (program->extras.is_loaded) edp_panel_run_actions(panel, program->extras.boot_actions);
     if (!is_powered) return;
     enter(panel, EDP_STARTING);
     become_ready(panel);
@@ -160,7 +163,9 @@ void edp_panel_request(struct edp_panel *panel, const struct edp_request *reques
     transaction.firing_count = 0;
     reply->length = 0;
     panel->changed = false;
-    if (edp_parse_request(request, &transaction) != EDP_MALFORMED && answers(panel)) {
+    if (edp_parse_request(request, &transaction) == EDP_MALFORMED) {
+        if (panel->program->extras.is_loaded && answers(panel)) edp_respond_to_malformed(request, reply);
+    } else if (answers(panel)) {
         edp_faults_match(panel, &transaction);
         written = edp_respond(panel, &transaction, reply);
     }
@@ -201,6 +206,10 @@ bool edp_panel_run_actions(struct edp_panel *panel, uint32_t first)
         case EDP_UNPLUG:
             enter(panel, EDP_UNPLUGGED);
             edp_panel_set_timer(panel, EDP_REPLUG_TIMER, panel->now_us + action->value);
+            break;
+        case EDP_REMEMBER:
+            held |= ((panel->state ^ action->value) & action->mask) != 0;
+            panel->state ^= (panel->state ^ action->value) & action->mask;
             break;
         default: return held;
         }

@@ -19,7 +19,7 @@ struct edp_timer {
 
 struct edp_link {
     uint8_t phase, lanes, last_pattern, channel;
-    bool is_aligned;
+    bool is_aligned, prefers_index;
     uint32_t rate_mbps;
     /* Its place among the rates that can lock, or EDP_NONE. */
     uint32_t rate_index;
@@ -61,6 +61,8 @@ struct edp_panel {
     uint64_t hpd_since_us, may_start_us, silent_until_us;
     struct edp_link link;
     struct edp_i2c i2c;
+    /* A byte for each of the scenario's named values. */
+    uint32_t state;
     uint32_t timers_set, rings_now;
     uint64_t last_ring_us;
     struct edp_timer timers[EDP_FIRST_FAULT_TIMER + EDP_MAX_FAULTS];
@@ -84,6 +86,8 @@ bool edp_panel_run_actions(struct edp_panel *panel, uint32_t first);
 
 /* responder.c */
 enum edp_kind edp_parse_request(const struct edp_request *request, struct edp_transaction *transaction);
+/* Only an I2C write that was cut short gets a reply. */
+void edp_respond_to_malformed(const struct edp_request *request, struct edp_reply *reply);
 /* Returns the access bytes of the registers that were written, ORed. */
 unsigned edp_respond(struct edp_panel *panel, const struct edp_transaction *transaction, struct edp_reply *reply);
 /* Where a read of `length` EDID bytes would meet the byte at `offset`, or EDP_NONE. */

@@ -7,10 +7,11 @@ struct place {
 
 static const struct place word_tables[] = {
     PLACE(settings), PLACE(roles), PLACE(runs), PLACE(rate_table_mbps), PLACE(rates_mbps), PLACE(faults), PLACE(actions),
+    PLACE(extras), PLACE(fault_extras),
 };
 static const struct place byte_tables[] = {
     PLACE(reset),    PLACE(access),        PLACE(clears_on_read), PLACE(edid),     PLACE(patterns),
-    PLACE(channels), PLACE(next_channels), PLACE(lane_tables),    PLACE(refusals),
+    PLACE(channels), PLACE(next_channels), PLACE(lane_tables),    PLACE(refusals), PLACE(reserved),
 };
 
 static bool store(struct edp_program *program, struct place place, uint64_t at, const void *from, size_t count)
@@ -28,6 +29,13 @@ bool edp_program_store_word(struct edp_program *program, uint32_t table, uint64_
 bool edp_program_store_bytes(struct edp_program *program, uint32_t table, uint32_t at, const uint8_t *bytes, size_t count)
 {
     return table < EDP_COUNT(byte_tables) && store(program, byte_tables[table], at, bytes, count);
+}
+
+void edp_program_forget_extras(struct edp_program *program)
+{
+    memset(&program->extras, 0, sizeof program->extras);
+    memset(program->fault_extras, 0, sizeof program->fault_extras);
+    memset(program->reserved, 0, sizeof program->reserved);
 }
 
 bool edp_program_can_run(const struct edp_program *program)

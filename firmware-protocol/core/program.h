@@ -27,7 +27,7 @@ enum edp_power { EDP_OFF, EDP_STARTING, EDP_D0, EDP_D3, EDP_UNPLUGGED };
 enum edp_phase { EDP_IDLE, EDP_CLOCK_RECOVERY, EDP_EQUALIZATION, EDP_TRAINED };
 enum edp_kind { EDP_NATIVE_READ, EDP_NATIVE_WRITE, EDP_I2C_READ, EDP_I2C_WRITE, EDP_I2C_STATUS, EDP_MALFORMED };
 /* The moment of a phase other than idle is EDP_AT_WAKE plus that phase. */
-enum edp_moment { EDP_AT_START, EDP_AT_POWER_ON, EDP_AT_READY, EDP_AT_SLEEP, EDP_AT_WAKE };
+enum edp_moment { EDP_AT_START, EDP_AT_POWER_ON, EDP_AT_READY, EDP_AT_SLEEP, EDP_AT_WAKE, EDP_AT_POWER_OFF = 8 };
 enum edp_per { EDP_PER_RUN, EDP_PER_POWER_CYCLE, EDP_PER_MOMENT };
 enum edp_refusal { EDP_CARRY_OUT, EDP_REFUSE, EDP_REFUSE_AND_HOLD_WRITE };
 
@@ -63,6 +63,15 @@ struct edp_fault {
     uint32_t delay_us, short_to, and_mask, xor_mask, edid_offset, edid_xor, drops_i2c, actions;
 };
 
+/* What the first firmware lacks. A host that loads none of it gets that firmware's behaviour. */
+struct edp_extras {
+    uint32_t is_loaded, first_state, boot_actions, link_changed_slot, later_rate_wins;
+};
+
+struct edp_fault_extras {
+    uint32_t value, value_mask, state, state_mask, i2c_write_refusal_bytes;
+};
+
 enum edp_operation {
     EDP_END,
     EDP_SET_BITS,
@@ -77,6 +86,7 @@ enum edp_operation {
     EDP_HPD_LOW,
     EDP_HPD_HIGH,
     EDP_UNPLUG,
+    EDP_REMEMBER,
 };
 
 struct edp_action {
@@ -91,6 +101,8 @@ struct edp_program {
     uint32_t rates_mbps[EDP_MAX_RATES];
     struct edp_fault faults[EDP_MAX_FAULTS];
     struct edp_action actions[EDP_MAX_ACTIONS];
+    struct edp_extras extras;
+    struct edp_fault_extras fault_extras[EDP_MAX_FAULTS];
 
     uint8_t reset[EDP_MAX_SLOTS];
     uint8_t access[EDP_MAX_SLOTS];
@@ -103,11 +115,13 @@ struct edp_program {
     /* By number and drive level. */
     uint8_t lane_tables[EDP_MAX_LANE_TABLES * 16];
     uint8_t refusals[EDP_MAX_REFUSAL_BYTES];
+    uint8_t reserved[EDP_MAX_SLOTS];
 };
 
 /* Each returns false, and stores nothing, for a table or a place that does not exist. */
 bool edp_program_store_word(struct edp_program *program, uint32_t table, uint64_t index, uint32_t word);
 bool edp_program_store_bytes(struct edp_program *program, uint32_t table, uint32_t at, const uint8_t *bytes, size_t count);
+void edp_program_forget_extras(struct edp_program *program);
 bool edp_program_can_run(const struct edp_program *program);
 
 #endif

@@ -70,7 +70,11 @@ static unsigned write_registers(struct edp_panel *panel, const struct edp_transa
         uint8_t *value = &panel->values[slots[written]], byte = transaction->bytes[EDP_HEADER_BYTES + written];
         unsigned access = panel->program->access[slots[written]];
         if ((access & EDP_ACCESS_MASK) == EDP_UNSUPPORTED) break;
-        if ((access & EDP_ACCESS_MASK) == EDP_READ_WRITE) *value = byte;
+        if ((access & EDP_ACCESS_MASK) == EDP_READ_WRITE) *value = byte & (uint8_t)~panel->program->reserved[slots[written]];
+        if (access & EDP_SETS_LINK && panel->program->extras.later_rate_wins) {
+            if (slots[written] == panel->program->roles.link_bw_set) panel->link.prefers_index = false;
+            if (slots[written] == panel->program->roles.link_rate_set) panel->link.prefers_index = true;
+        }
         if ((access & EDP_ACCESS_MASK) == EDP_WRITE_1_CLEARS) *value &= (uint8_t)~byte;
         follows |= access;
     }
@@ -129,6 +133,8 @@ static void answer_i2c(struct edp_panel *panel, const struct edp_transaction *tr
         reply->bytes[0] = I2C_NACK;
     } else if (is_read) {
         read_edid(panel, count, reply);
+        /* The source goes on with a read that was cut short, so the bus stays open. */
+        stays_open |= count < length && panel->program->extras.is_loaded;
     } else if (finishes_held_write) {
         *pointer = i2c->held_byte;
     } else if (transaction->kind == EDP_I2C_WRITE && length > 0) {
@@ -141,8 +147,11 @@ static void answer_i2c(struct edp_panel *panel, const struct edp_transaction *tr
 static void refuse(struct edp_panel *panel, const struct edp_transaction *transaction, const struct edp_fault *fault,
                    struct edp_reply *reply)
 {
-    bool is_write = transaction->kind == EDP_NATIVE_WRITE;
-    reply->length = (uint8_t)edp_min(is_write ? fault->write_refusal_bytes : fault->refusal_bytes, EDP_REPLY_BYTES);
+    const struct edp_program *program = panel->program;
+    uint32_t bytes = transaction->kind == EDP_NATIVE_WRITE ? fault->write_refusal_bytes : fault->refusal_bytes;
+    if (transaction->kind == EDP_I2C_WRITE && transaction->length > 0 && program->extras.is_loaded)
+        bytes = program->fault_extras[fault - program->faults].i2c_write_refusal_bytes;
+    reply->length = (uint8_t)edp_min(bytes, EDP_REPLY_BYTES);
     for (unsigned i = 0; i < reply->length; i++) reply->bytes[i] = EDP_AT(panel->program->refusals, fault->refusal_at + i);
     if (fault->refusal != EDP_REFUSE_AND_HOLD_WRITE || transaction->kind != EDP_I2C_WRITE) return;
     panel->i2c.has_held_write = transaction->length > 0;
@@ -160,6 +169,16 @@ static void spoil(const struct edp_transaction *transaction, const struct edp_fa
         if (address >= fault->first_address && address <= fault->last_address)
             reply->bytes[1 + i] = (uint8_t)((reply->bytes[1 + i] & fault->and_mask) ^ flipped);
     }
+}
+
+void edp_respond_to_malformed(const struct edp_request *request, struct edp_reply *reply)
+{
+    if (request->length < EDP_HEADER_BYTES || (request->bytes[0] >> 4 & ~MOT) != I2C_WRITE) return;
+    unsigned carried = request->length - (unsigned)EDP_HEADER_BYTES, length = request->bytes[3] + 1u;
+    if (carried >= length || length > EDP_DATA_BYTES) return;
+    reply->bytes[0] = NACK;
+    reply->bytes[1] = (uint8_t)carried;
+    reply->length = 2;
 }
 
 unsigned edp_respond(struct edp_panel *panel, const struct edp_transaction *transaction, struct edp_reply *reply)

@@ -2,28 +2,41 @@ import { REGISTER_LIST, WRITABLE_RANGES } from "../../emulator/dpcd/registers.ts
 import { hexNumber } from "../../emulator/hex.ts";
 import { code, table } from "../markdown.ts";
 
-const FEATURES = { displayControl: "eDP display control", selfRefresh: "self refresh", alpm: "ALPM" };
+const FEATURES = {
+  displayControl: "eDP display control",
+  selfRefresh: "self refresh",
+  alpm: "ALPM",
+  replay: "Panel Replay",
+  fec: "FEC",
+  luminance: "a luminance backlight",
+};
 
 const range = (address: number, size = 1): string =>
   size === 1 ? hexNumber(address) : `${hexNumber(address)}–${hexNumber(address + size - 1)}`;
 
 export function page(): string {
-  const rows = REGISTER_LIST.map(({ address, size, name, access, since, fields, copyOf, needs, clearsOnRead }) => [
-    range(address, size),
-    code(name),
-    access,
-    since,
-    [
-      Object.entries(fields ?? {})
-        .map(([field, mask]) => `${field} ${hexNumber(mask, 2)}`)
-        .join(", "),
-      clearsOnRead && `A read clears ${clearsOnRead.map((mask) => hexNumber(mask, 2)).join(" ")}`,
-      copyOf !== undefined && `The same byte as ${hexNumber(copyOf)}`,
-      needs && `Only on a panel with ${FEATURES[needs]}`,
-    ]
-      .filter(Boolean)
-      .join(". "),
-  ]);
+  const rows = REGISTER_LIST.map(
+    ({ address, size, name, access, since, fields, copyOf, needs, clearsOnRead, advertisedBy, reserved }) => [
+      range(address, size),
+      code(name),
+      access,
+      since,
+      [
+        Object.entries(fields ?? {})
+          .map(([field, mask]) => `${field} ${hexNumber(mask, 2)}`)
+          .join(", "),
+        clearsOnRead && `A read clears ${clearsOnRead.map((mask) => hexNumber(mask, 2)).join(" ")}`,
+        copyOf !== undefined && `The same byte as ${hexNumber(copyOf)}`,
+        ...Object.entries(advertisedBy ?? {}).map(
+          ([field, [at, mask]]) => `${field} needs ${hexNumber(mask, 2)} at ${hexNumber(at)}`,
+        ),
+        reserved && `Reserved bits: ${hexNumber(reserved[0], 2)} on DPCD 1.1, ${hexNumber(reserved[1], 2)} later`,
+        needs && `Only on a panel with ${FEATURES[needs]}`,
+      ]
+        .filter(Boolean)
+        .join(". "),
+    ],
+  );
   const writable = WRITABLE_RANGES.map(({ address, size, name }) => `${range(address, size)} (${name})`).join(" and ");
   return `# Registers
 
@@ -34,6 +47,8 @@ names wherever they take an address.
 - \`write-1-clears\` is set by the panel, and cleared by writing 1 to the bit.
 - An unsupported address reads as zero. A write to one is NACKed, with the count of bytes written before it.
 - Drivers write ${writable} blindly, so every byte there takes a write.
+- A reserved bit reads as 0, whatever is written to it.
+- Where a field "needs" a capability bit, setting it on a panel without that bit is \`feature-unadvertised\`.
 - A byte that a profile sets at any other address is read-only.
 - "Since" is for reference: a register is served whatever revision the panel claims.
 

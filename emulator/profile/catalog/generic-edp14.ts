@@ -1,13 +1,13 @@
 import type { DpcdSpan, Profile } from "../schema.ts";
 import { edpSequence } from "./auo-edp.ts";
 
-const madeUp = (address: string, bytes: string): DpcdSpan => ({ address, bytes, origin: "assumed" });
+export const madeUp = (address: string, bytes: string): DpcdSpan => ({ address, bytes, origin: "assumed" });
 
-/** Advertises every eDP feature that the emulator has. Its limits are the usual ones, from no datasheet. */
+/** Advertises the features of eDP 1.4. Its limits are the usual ones, from no datasheet. */
 export const GENERIC_EDP14: Profile = {
   version: 1,
   name: "generic-edp14",
-  description: "Not a real model: eDP 1.4 with every feature",
+  description: "Not a real model: eDP 1.4 with self refresh and an AUX backlight",
   edidOrigin: "assumed",
   edid: `
     00 ff ff ff ff ff ff 00 63 18 14 00 00 00 00 00
@@ -31,6 +31,7 @@ export const GENERIC_EDP14: Profile = {
     origin: "assumed",
     bitsPerColor: 8,
     whiteNits: 400,
+    timing: {},
     sequence: edpSequence(500, 0),
     pwm: { minHz: 200, maxHz: 20_000, minPercent: 1 },
     selfTestPin: true,

@@ -1,4 +1,5 @@
 import { formatDuration } from "../../text.ts";
+import { hostDelayUs } from "../deadline.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
 import { judgeStep, reportOrder } from "./steps.ts";
 
@@ -58,6 +59,9 @@ const rules = {
   },
 } as const satisfies Record<string, Rule>;
 
+/** The 100 ms in which a source must answer an interrupt, and the 200 ms that we allow it for what follows. */
+const RECOVERY_US = 300_000;
+
 function watch(context: RuleContext): Handlers {
   const { model, start, scene } = context;
   const sequence = model?.datasheet.sequence;
@@ -71,11 +75,12 @@ function watch(context: RuleContext): Handlers {
   let hasHadVideo = false;
   let hasHadHpd = false;
   let isLightOn = false;
-  /** The link is lost or was off, or the panel has interrupted, so the source may stop video to recover. */
-  let isRecovering = false;
+  /** Until then the source may stop video to recover: its link is lost or was off, or the panel has just called. */
+  let recoveringUntilUs = 0;
   let isSelfRefreshing = false;
   let picture = "none";
 
+  const isRecovering = (): boolean => context.clock.nowUs < recoveringUntilUs;
   const isFirstPowered = (): boolean => start.powered === true && scene.isWhole && vddDownUs === undefined;
   const ownsVideoLimits = (): boolean => !(model.isLvds && scene.hasUsedAux);
 
@@ -117,7 +122,7 @@ function watch(context: RuleContext): Handlers {
   }
 
   function judgeVideoEnd(timeUs: number): void {
-    if (isRecovering || isSelfRefreshing || vddUpUs === undefined) return;
+    if (isRecovering() || isSelfRefreshing || vddUpUs === undefined) return;
     if (isLightOn) {
       reportOrder(
         context,
@@ -152,17 +157,31 @@ function watch(context: RuleContext): Handlers {
       hasHadHpd = false;
     },
     hpd({ timeUs, high }) {
+      const isFirstRise = high && !hasHadHpd;
       if (high && !hasHadHpd && vddUpUs !== undefined && !isFirstPowered())
         judgeStep(context, "vddToHpd", vddUpUs, timeUs);
       if (high) hasHadHpd = true;
-      else isRecovering = true;
+      recoveringUntilUs = Math.max(
+        recoveringUntilUs,
+        hasHadHpd && !isFirstRise ? timeUs + RECOVERY_US + hostDelayUs(context) : 0,
+      );
     },
-    link({ lost }) {
-      if (lost) isRecovering = true;
+    power({ state }) {
+      if (state === "unplugged") recoveringUntilUs = Number.POSITIVE_INFINITY;
+      // A panel in D3 takes no video, whatever the source goes on sending.
+      if (state === "D3" && isLightOn && videoUpUs !== undefined && !isRecovering() && !isSelfRefreshing) {
+        const seen = "the source put the panel into D3 under a lit picture";
+        reportOrder(context, "backlightOffToVideoOff", rules.backlightLate, seen, "the backlight dark first");
+        recoveringUntilUs = Number.POSITIVE_INFINITY;
+      }
+    },
+    link({ lost, state, timeUs }) {
+      if (lost) recoveringUntilUs = Number.POSITIVE_INFINITY;
+      else if (state === "trained" && isRecovering()) recoveringUntilUs = timeUs + RECOVERY_US + hostDelayUs(context);
     },
     "self-refresh"({ state }) {
       isSelfRefreshing = state !== "inactive";
-      if (!isSelfRefreshing && scene.link === "idle") isRecovering = true;
+      if (!isSelfRefreshing && scene.link === "idle") recoveringUntilUs = Number.POSITIVE_INFINITY;
     },
     picture(event) {
       const { timeUs } = event;
@@ -175,7 +194,7 @@ function watch(context: RuleContext): Handlers {
       ) {
         judgeStep(context, "vddToBlack", vddUpUs, timeUs);
       }
-      if (picture === "black" && event.picture === "video" && videoUpUs !== undefined && !isRecovering) {
+      if (picture === "black" && event.picture === "video" && videoUpUs !== undefined && !isRecovering()) {
         judgeStep(context, "videoToPicture", videoUpUs, timeUs);
       }
       picture = event.picture;
@@ -187,12 +206,12 @@ function watch(context: RuleContext): Handlers {
         }
         videoUpUs = timeUs;
         hasHadVideo = true;
-        isRecovering = false;
+        recoveringUntilUs = 0;
       } else if (!mode && videoUpUs !== undefined) {
         judgeVideoEnd(timeUs);
         videoUpUs = undefined;
         // Video that ends for a recovery is not the end that the power-down limit counts from.
-        videoDownUs = (isRecovering && isLightOn) || isSelfRefreshing ? undefined : timeUs;
+        videoDownUs = (isRecovering() && isLightOn) || isSelfRefreshing ? undefined : timeUs;
         lightDownUs = undefined;
       }
     },

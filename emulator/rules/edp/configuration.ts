@@ -1,7 +1,17 @@
-import { BITS, DPCD } from "../../dpcd/registers.ts";
+import { addressName } from "../../dpcd/describe.ts";
+import { BITS, DPCD, REGISTER_LIST } from "../../dpcd/registers.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
 
 const rules = {
+  unadvertised: {
+    id: "feature-unadvertised",
+    severity: "error",
+    basis: "Linux's drm_dp.h, which pairs each of these bits with a capability; i915 and amdgpu ask that first",
+    needs: [],
+    trustsPanel: true,
+    summary:
+      "Enable DSC, FEC, Panel Replay, Adaptive-Sync and the like only if the panel advertises them. The list of registers gives each capability bit.",
+  },
   seed: {
     id: "scrambler-seed-unsupported",
     severity: "error",
@@ -22,9 +32,21 @@ const rules = {
 
 const { ALTERNATE_SCRAMBLER_RESET, PANEL_SELF_TEST } = BITS.EDP_CONFIGURATION_SET;
 
+const GATED_FIELDS = REGISTER_LIST.flatMap(({ address, fields, advertisedBy = {} }) =>
+  Object.entries(advertisedBy).map(([name, [capabilityAt, capabilityMask]]) => {
+    return { name, address, mask: fields?.[name] ?? 0, capabilityAt, capabilityMask };
+  }),
+);
+
 function watch({ scene: { capabilities }, report }: RuleContext): Handlers {
   return {
     write(write) {
+      for (const { name, address, mask, capabilityAt, capabilityMask } of GATED_FIELDS) {
+        if (!((write.sentTo(address) ?? 0) & mask)) continue;
+        if ((capabilities.byteAt(capabilityAt) ?? capabilityMask) & capabilityMask) continue;
+        const allowed = `${addressName(capabilityAt)} does not advertise it, in bit ${Math.log2(capabilityMask)}`;
+        report(rules.unadvertised, `the source set ${name} in ${addressName(address)}`, allowed);
+      }
       const byte = write.byteAt(DPCD.EDP_CONFIGURATION_SET) ?? 0;
       if (
         byte & ALTERNATE_SCRAMBLER_RESET &&
@@ -47,6 +69,6 @@ function watch({ scene: { capabilities }, report }: RuleContext): Handlers {
 export const edpConfiguration = {
   title: "eDP configuration",
   rules,
-  writes: [[DPCD.EDP_CONFIGURATION_SET]],
+  writes: [[DPCD.EDP_CONFIGURATION_SET], ...GATED_FIELDS.map(({ address }) => [address] as const)],
   watch,
 } satisfies RuleSet;

@@ -1,8 +1,7 @@
 import { BITS, DPCD } from "../../dpcd/registers.ts";
-import type { VideoMode } from "../../events.ts";
-import { SELF_REFRESH_ERROR_BITS } from "../../panel/self-refresh.ts";
+import type { SelfRefreshAction } from "../../events.ts";
+import { REPLAY_INTERRUPTS, SELF_REFRESH_ERROR_BITS } from "../../panel/self-refresh.ts";
 import type { SelfRefreshError } from "../../scenario/vocabulary.ts";
-import { formatDuration } from "../../text.ts";
 import { Deadline } from "../deadline.ts";
 import { INTERRUPT_REGISTERS, REACTION_US, servesInterrupt } from "../protocol/interrupts.ts";
 import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
@@ -18,7 +17,7 @@ const rules = {
     basis,
     needs: [],
     trustsPanel: true,
-    summary: "Enable self refresh, and its version 2, only if PSR_SUPPORT advertises it.",
+    summary: "Enable self refresh, its version 2 and early transport only if PSR_SUPPORT advertises it.",
   },
   alpm: {
     id: "alpm-unsupported",
@@ -28,37 +27,6 @@ const rules = {
     trustsPanel: true,
     summary: "Enable ALPM only if RECEIVER_ALPM_CAP advertises it.",
   },
-  notEnabled: {
-    id: "psr-not-enabled",
-    severity: "error",
-    basis,
-    needs,
-    trustsPanel: true,
-    summary: "Enable self refresh in PSR_EN_CFG before entering it.",
-  },
-  withoutAlpm: {
-    id: "psr2-without-alpm",
-    severity: "error",
-    basis,
-    needs,
-    trustsPanel: true,
-    summary: "Enable ALPM before entering self refresh 2.",
-  },
-  setup: {
-    id: "psr-setup-time",
-    severity: "error",
-    basis,
-    needs,
-    trustsPanel: true,
-    summary: "Enter self refresh only if the panel's set-up time fits the vertical blank, or with FRAME_CAPTURE set.",
-  },
-  noPicture: {
-    id: "psr-without-picture",
-    severity: "warning",
-    basis: "Inferred: the panel captures the frame that it shows",
-    needs,
-    summary: "Enter self refresh only while the panel shows video.",
-  },
   error: {
     id: "psr-error-ignored",
     severity: "error",
@@ -66,7 +34,7 @@ const rules = {
     needs: ["wire", "hpd"],
     trustsPanel: true,
     summary:
-      "On an interrupt for a self refresh error, clear the error or disable self refresh. For those that only i915 serves, this is a warning.",
+      "On an interrupt for a self refresh error, clear the error or disable self refresh. For those that only i915 serves, and in Panel Replay, this is a warning.",
   },
   exit: {
     id: "psr-exit-untrained",
@@ -75,9 +43,17 @@ const rules = {
     needs,
     summary: "Train a link that was off during self refresh, if the panel needs that on exit.",
   },
+  leftOn: {
+    id: "psr-left-on",
+    severity: "warning",
+    basis: "i915's intel_psr_disable, which leaves self refresh before the panel goes down",
+    needs,
+    summary: "Leave self refresh before switching VDD off.",
+  },
 } as const satisfies Record<string, Rule>;
 
 const CONFIG = BITS.PSR_EN_CFG;
+const REPLAY = BITS.PANEL_REPLAY_CONFIG;
 const { ALPM_ENABLE } = BITS.RECEIVER_ALPM_CONFIG;
 const SERVED_BY_BOTH_DRIVERS: readonly SelfRefreshError[] = ["link-crc", "storage", "vsc-packet"];
 
@@ -89,53 +65,30 @@ function judgeEnabling({ scene: { capabilities }, report }: RuleContext, write: 
     const allowed = `PSR_SUPPORT advertises ${offered === 0 ? "none" : "only version 1"}`;
     report(rules.unsupported, `the source enabled self refresh ${wanted}`, allowed);
   }
+  if (
+    wanted > 0 &&
+    wanted <= offered &&
+    config & CONFIG.EARLY_TRANSPORT &&
+    (capabilities.byteAt(DPCD.PSR_SUPPORT) ?? 4) < 4
+  ) {
+    report(rules.unsupported, "the source enabled early transport", "that needs 4 in PSR_SUPPORT");
+  }
   const enablesAlpm = (write.byteAt(DPCD.RECEIVER_ALPM_CONFIG) ?? 0) & ALPM_ENABLE;
   if (enablesAlpm && capabilities.from(DPCD.RECEIVER_ALPM_CAP)?.alpm === false) {
     report(rules.alpm, "the source enabled ALPM", "RECEIVER_ALPM_CAP does not advertise it");
   }
 }
 
-function judgeSetupTime({ scene, report }: RuleContext, { vTotal, vActive, hTotal, clockKhz }: VideoMode): void {
-  const neededUs = scene.capabilities.from(DPCD.PSR_CAPS)?.selfRefreshSetupUs ?? 0;
-  const blankUs = ((vTotal - vActive) * hTotal * 1000) / clockKhz;
-  if (neededUs <= blankUs || scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.FRAME_CAPTURE)) return;
-  const seen = `self refresh was entered with a vertical blank of ${formatDuration(blankUs)}`;
-  report(rules.setup, seen, `the panel needs ${formatDuration(neededUs)} to set up`);
-}
-
-function judgeEntry(context: RuleContext, isShowing: boolean | undefined): void {
-  const { scene, report } = context;
-  const isEnabled = scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.ENABLE);
-  if (isEnabled === false) report(rules.notEnabled, "the source entered self refresh", "PSR_EN_CFG has not enabled it");
-  if (!isEnabled || !scene.capabilities.from()?.selfRefresh) return;
-  const isVersion2 = scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.ENABLE_PSR2);
-  if (isVersion2 && scene.hasWritten(DPCD.RECEIVER_ALPM_CONFIG, ALPM_ENABLE) === false) {
-    report(
-      rules.withoutAlpm,
-      "the source entered self refresh 2 without ALPM",
-      "RECEIVER_ALPM_CONFIG must enable it first",
-    );
-  }
-  if (scene.video) judgeSetupTime(context, scene.video);
-  if (isShowing === false) {
-    report(
-      rules.noPicture,
-      "the source entered self refresh before the panel showed video",
-      "there is no frame to keep",
-    );
-  }
-}
-
 function watch(context: RuleContext): Handlers {
   const { scene, report } = context;
-  let isShowing: boolean | undefined;
   let error: SelfRefreshError | undefined;
-  /** A fault has come since power-on, so the source need not know that there is no picture. */
+  /** A fault has come since power-on, which may be what took the link. */
   let isDisturbed = false;
   let isLeaving = false;
+  let isReplayError = false;
 
   const service = new Deadline(context, () => {
-    const severity = error && SERVED_BY_BOTH_DRIVERS.includes(error) ? "error" : "warning";
+    const severity = error && !isReplayError && SERVED_BY_BOTH_DRIVERS.includes(error) ? "error" : "warning";
     const seen = `the source left the self refresh error "${error}" unserved`;
     report(rules.error, seen, "it must clear the error or disable self refresh", severity);
     error = undefined;
@@ -148,6 +101,10 @@ function watch(context: RuleContext): Handlers {
       "the panel needs training on exit",
     );
   });
+
+  function followPacket({ action }: { action: SelfRefreshAction }): void {
+    isLeaving = action === "exit";
+  }
 
   function forgetError(): void {
     error = undefined;
@@ -166,15 +123,12 @@ function watch(context: RuleContext): Handlers {
       if (!error) return;
       const [address, mask] = SELF_REFRESH_ERROR_BITS[error];
       const disables = !((write.byteAt(DPCD.PSR_EN_CFG) ?? CONFIG.ENABLE) & CONFIG.ENABLE);
-      if (disables || (write.byteAt(address) ?? 0) & mask) forgetError();
+      const stopsReplay = !((write.byteAt(DPCD.PANEL_REPLAY_CONFIG) ?? REPLAY.ENABLE) & REPLAY.ENABLE);
+      const clears = (write.byteAt(isReplayError ? DPCD.PANEL_REPLAY_ERROR_STATUS : address) ?? 0) & mask;
+      if (clears || (isReplayError ? stopsReplay : disables)) forgetError();
     },
-    psr({ action }) {
-      if (action === "enter") judgeEntry(context, isDisturbed || scene.hasDoubtfulWrite ? undefined : isShowing);
-      isLeaving = action === "exit";
-    },
-    picture({ picture }) {
-      isShowing = picture === "video" || picture === "self-refresh";
-    },
+    psr: followPacket,
+    replay: followPacket,
     "self-refresh"({ state }) {
       if (state === "inactive" && isLeaving) retraining.arm(REACTION_US);
     },
@@ -185,7 +139,15 @@ function watch(context: RuleContext): Handlers {
       const isSilent =
         effect.selfRefreshError === "alpm-lock-timeout" &&
         !scene.hasWritten(DPCD.RECEIVER_ALPM_CONFIG, BITS.RECEIVER_ALPM_CONFIG.LOCK_ERROR_IRQ_HPD_ENABLE);
-      if (!isSilent && scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.ENABLE)) error ??= effect.selfRefreshError;
+      if (error || !effect.selfRefreshError) return;
+      isReplayError = !scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.ENABLE);
+      const interrupt = REPLAY_INTERRUPTS[effect.selfRefreshError] ?? 0;
+      if (isReplayError ? scene.hasWritten(DPCD.PANEL_REPLAY_CONFIG, interrupt) : !isSilent)
+        error = effect.selfRefreshError;
+    },
+    vdd({ on }) {
+      if (on || scene.selfRefresh !== "active") return;
+      report(rules.leftOn, "VDD went off while the panel was in self refresh", "the source should end that first");
     },
     onStart() {
       retraining.clear();
@@ -204,9 +166,14 @@ function watch(context: RuleContext): Handlers {
 }
 
 export const selfRefresh = {
-  title: "Self refresh",
+  title: "Self refresh and Panel Replay",
   rules,
   reads: INTERRUPT_REGISTERS,
-  writes: [[DPCD.RECEIVER_ALPM_CONFIG], [DPCD.PSR_EN_CFG], [DPCD.PSR_ERROR_STATUS, DPCD.RECEIVER_ALPM_STATUS]],
+  writes: [
+    [DPCD.RECEIVER_ALPM_CONFIG],
+    [DPCD.PSR_EN_CFG],
+    [DPCD.PANEL_REPLAY_CONFIG],
+    [DPCD.PSR_ERROR_STATUS, DPCD.PANEL_REPLAY_ERROR_STATUS],
+  ],
   watch,
 } satisfies RuleSet;

@@ -2,14 +2,16 @@ import { DEFAULT_TIMEOUT_US, HEADER_BYTES, keepsI2cOpen, MAX_DATA_BYTES, type Re
 import type { Alarm } from "../../clock.ts";
 import { addressName } from "../../dpcd/describe.ts";
 import { BITS, DPCD, POWER_STATE } from "../../dpcd/registers.ts";
+import type { Severity } from "../../events.ts";
 import { hexNumber, toHex } from "../../hex.ts";
 import { formatDuration } from "../../text.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
 import type { Transaction } from "../transaction.ts";
 
 const SILENCE_TRIES = 4;
 const DEFER_TRIES = 8;
 const WAKE_US = 20_000;
+const REQUIRED_WAKE_US = 1000;
 /** Linux's retries, nested three deep, come to under half of this. */
 const MAX_TRIES = 1000;
 /** A request that has not come again after this long has been given up. */
@@ -22,7 +24,8 @@ const rules = {
   malformed: {
     id: "aux-malformed",
     severity: "error",
-    basis: "DisplayPort 1.1a: AUX request syntax",
+    basis: standard("2.4.1.1 and 2.4.3"),
+    isCause: true,
     needs: [],
     summary:
       "Send only well-formed requests: a defined command, at most 16 bytes, and as much data as the length says.",
@@ -30,35 +33,39 @@ const rules = {
   timeout: {
     id: "aux-timeout-short",
     severity: "error",
-    basis: "DisplayPort 1.1a: AUX reply timeout",
+    basis: standard("2.4.2"),
+    isCause: true,
     needs: ["wire"],
     summary: "Wait at least 400 µs for a reply.",
   },
   silence: {
     id: "aux-no-retry",
     severity: "error",
-    basis: "DisplayPort 1.1a: AUX reply timeout; Linux's drm_dp_dpcd_access",
+    basis: `${standard("2.3.4")}. For a malformed reply, only Linux's drm_dp_dpcd_access`,
+    isCause: true,
     needs: ["wire"],
     trustsPanel: true,
     summary:
-      "Retry at least three times after no reply or a malformed one. Exempt are a throw-away read, a request that only closes I2C, and any while HPD is low or after a replug. A read that the link then trained without is a warning.",
+      "Retry at least three times after no reply. After a malformed reply, or where the link then trained without the read, this is a warning. Exempt are a throw-away read, a request that only closes I2C, and any while HPD is low or after a replug.",
   },
   defer: {
     id: "aux-defer-no-retry",
     severity: "error",
-    basis: "DisplayPort 1.2, as Linux's drm_dp_i2c_do_msg cites it",
+    basis: `${standard("3.5.1.3.2")}, for training; DisplayPort 1.2, as Linux's drm_dp_i2c_do_msg cites it, for I2C. Otherwise only Linux's drm_dp_dpcd_access, which tries 32 times`,
+    isCause: true,
     needs: ["wire"],
     trustsPanel: true,
     summary:
-      "Sit out seven DEFERs in a row, native or I2C. For an I2C request of up to one byte, Linux's seven tries in all will do.",
+      "Sit out seven DEFERs in a row. For a native request outside training this is a warning. For an I2C request of up to one byte, Linux's seven tries in all will do.",
   },
   wake: {
     id: "wake-no-retry",
     severity: "error",
-    basis: "DisplayPort 1.1a: power management",
+    basis: `${standard("5.1.5")}. The 1 ms is required; the 20 ms is a note on what an embedded sink may take`,
+    isCause: true,
     needs: ["wire"],
     trustsPanel: true,
-    summary: "Keep trying for 20 ms when a panel in D3 does not answer.",
+    summary: "Keep trying for 1 ms when a panel in D3 does not answer. Giving up before 20 ms is a warning.",
   },
   unbounded: {
     id: "aux-retry-unbounded",
@@ -77,6 +84,12 @@ interface OpenRequest {
   firstByte: number | undefined;
   tries: number;
   defers: number;
+  /** The tries since the last DEFER, and whether the latest got no reply at all. */
+  unsound: number;
+  endsInSilence: boolean;
+  isInTraining: boolean;
+  /** The end of the last request, which is where the source went wrong if it gives up. */
+  failedUs: number;
   firstUs: number;
   lastUs: number;
   /** A source may take a NACK or a short reply as final, and silence from a panel that is not up. */
@@ -110,23 +123,28 @@ const asksForSleep = ({ kind, address, firstByte = 0 }: OpenRequest): boolean =>
   kind === "native-write" && address === DPCD.SET_POWER && (firstByte & BITS.SET_POWER.STATE) !== POWER_STATE.D0;
 
 function judgeGivingUp({ report }: RuleContext, open: OpenRequest): void {
-  const { tries, defers } = open;
+  const { tries, defers, unsound, failedUs } = open;
   const gaveUp = `the source gave up ${nameOf(open)}`;
-  const after = `after ${tries} ${tries === 1 ? "try" : "tries"}`;
-  const severity = open.wasNeedless ? "warning" : "error";
-  const isShortI2c = open.kind.startsWith("i2c") && open.length <= 1;
-  if (defers === tries && tries < DEFER_TRIES - (isShortI2c ? 1 : 0)) {
-    report(rules.defer, `${gaveUp} ${after} met by DEFER`, "a source must sit out seven DEFERs in a row", severity);
-  } else if (defers < tries && tries < SILENCE_TRIES) {
+  const after = (count: number): string => `after ${count} ${count === 1 ? "try" : "tries"}`;
+  const unless = (isRequired: boolean): Severity => (isRequired && !open.wasNeedless ? "error" : "warning");
+  const isI2c = open.kind.startsWith("i2c");
+  const wakingUs = open.lastUs - open.firstUs;
+  if (defers === tries && tries < DEFER_TRIES - (isI2c && open.length <= 1 ? 1 : 0)) {
+    const seen = `${gaveUp} ${after(tries)} met by DEFER`;
     report(
-      rules.silence,
-      `${gaveUp} ${after} without a sound reply`,
-      "a source must retry at least three times",
-      severity,
+      rules.defer,
+      seen,
+      "a source must sit out seven DEFERs in a row",
+      unless(isI2c || open.isInTraining),
+      failedUs,
     );
-  } else if (open.isWaking && open.lastUs - open.firstUs < WAKE_US && !asksForSleep(open)) {
-    const seen = `${gaveUp} ${formatDuration(open.lastUs - open.firstUs)} after it began to wake the panel`;
-    report(rules.wake, seen, "an embedded panel may take 20 ms to answer from D3");
+  } else if (unsound > 0 && unsound < SILENCE_TRIES && tries < DEFER_TRIES) {
+    const seen = `${gaveUp} ${after(unsound)} without a sound reply`;
+    report(rules.silence, seen, "a source must retry at least three times", unless(open.endsInSilence), failedUs);
+  } else if (open.isWaking && wakingUs < WAKE_US && !asksForSleep(open)) {
+    const seen = `${gaveUp} ${formatDuration(wakingUs)} after it began to wake the panel`;
+    const severity = wakingUs < REQUIRED_WAKE_US ? "error" : "warning";
+    report(rules.wake, seen, "an embedded panel may take 20 ms to answer from D3", severity, failedUs);
   }
 }
 
@@ -181,6 +199,10 @@ function watch(context: RuleContext): Handlers {
         firstByte,
         tries: 0,
         defers: 0,
+        unsound: 0,
+        endsInSilence: false,
+        isInTraining: scene.training.current !== undefined,
+        failedUs: 0,
         firstUs,
         lastUs: 0,
         needsRetry: false,
@@ -192,6 +214,9 @@ function watch(context: RuleContext): Handlers {
     open.length = Math.max(open.length, length);
     open.lastUs = event.endUs;
     open.needsRetry = isRetryable(transaction) && scene.isRunning && !hasSeemedGone && !isHpdLow;
+    open.failedUs = event.timeUs;
+    open.endsInSilence = answer === "silence";
+    open.unsound = answer.endsWith("defer") ? 0 : open.unsound + 1;
     if (answer.endsWith("defer")) open.defers++;
     if (++open.tries === MAX_TRIES && scene.isRunning) {
       report(

@@ -1,36 +1,42 @@
 import { type Level, levelOf, MAX_LANES, MAX_LEVEL } from "../../dpcd/link-fields.ts";
 import { BITS } from "../../dpcd/registers.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
 import { isLaneDone, type TrainingAttempt, type TrainingRound } from "../training-attempts.ts";
 import { phaseName } from "./training-order.ts";
-
-const basis = "DisplayPort 1.1a: link training";
 
 const rules = {
   ignored: {
     id: "request-ignored",
     severity: "error",
-    basis,
+    basis: standard("3.5.1.3 to 3.5.1.3.2"),
     needs: [],
     trustsPanel: true,
+    isCause: true,
     summary:
       "Before repeating a failed phase, give each failed lane what it asks for, up to the source's limits. The highest request may go to every lane. Staying above every request is a warning.",
   },
   illegal: {
     id: "level-illegal",
     severity: "error",
-    basis: "DisplayPort 1.1a: allowed combinations of swing and pre-emphasis; i915's dp_voltage_max",
+    basis: standard("3.5.1.3 and 3.5.3.4"),
     needs: [],
     trustsPanel: true,
-    summary: "Keep swing plus pre-emphasis at 3 or less.",
+    summary: "Keep swing plus pre-emphasis at 3 or less. Where the panel itself asked for more, this is a warning.",
   },
   flag: {
     id: "limit-flag-missing",
     severity: "error",
-    basis: `${basis}; i915's intel_dp_get_lane_adjust_vswing_preemph`,
+    basis: standard("2.5.3.1"),
     needs: [],
     summary:
       "Set MAX_SWING_REACHED or MAX_PRE_EMPHASIS_REACHED at the source's own top level. Where only their sum is the limit, the flags are free.",
+  },
+  reset: {
+    id: "levels-not-kept",
+    severity: "warning",
+    basis: `${standard("3.5.1.3.2")}. Equalisation may still succeed, so this is a warning`,
+    needs: [],
+    summary: "Begin equalisation at the levels that recovered the clock, or at those that the panel then asked for.",
   },
 } as const satisfies Record<string, Rule>;
 
@@ -104,12 +110,26 @@ function judgeRepeat(context: RuleContext, failed: TrainingRound, attempt: Train
 function judgeSetting(context: RuleContext, laneSet: number, lane: number, asked: TrainingRound | undefined): void {
   const level = levelOf(laneSet);
   const isIllegal = (other?: Level): boolean => other !== undefined && other.swing + other.preEmphasis > MAX_LEVEL;
-  if (isIllegal(level) && !asked?.lanes.some(({ requested }) => isIllegal(requested))) {
-    context.report(rules.illegal, `lane ${lane} was set to ${formatLevel(level)}`, "their sum is at most 3");
+  if (isIllegal(level)) {
+    const severity = asked?.lanes.some(({ requested }) => isIllegal(requested)) ? "warning" : "error";
+    context.report(rules.illegal, `lane ${lane} was set to ${formatLevel(level)}`, "their sum is at most 3", severity);
   }
   for (const axis of AXES) {
     const top = context.scene.limits[axis.key] ?? MAX_LEVEL;
     if (level[axis.key] === top && !(laneSet & axis.flag)) reportFlag(context, axis, top);
+  }
+}
+
+function judgeHandover({ report }: RuleContext, recovered: TrainingRound, first: TrainingRound): void {
+  for (const [lane, { applied }] of first.lanes.entries()) {
+    const { applied: before, requested = before } = recovered.lanes[lane] ?? {};
+    if (!applied || !before || !requested) continue;
+    // Either may give way where their sum is the limit.
+    const isLower = ({ key }: Axis): boolean => applied[key] < Math.min(before[key], requested[key]);
+    if (applied.swing + applied.preEmphasis >= MAX_LEVEL || !AXES.some(isLower)) continue;
+    const seen = `lane ${lane} began equalisation at ${formatLevel(applied)}`;
+    report(rules.reset, seen, `it had recovered its clock at ${formatLevel(before)}`);
+    return;
   }
 }
 
@@ -137,6 +157,8 @@ function watch(stream: RuleContext): Handlers {
       mistakeUs = round.startUs;
       judgeSettings(attempt.lanes ?? 1);
       if (attempt.roundCount > 1 && previous?.pattern === round.pattern) judgeRepeat(context, previous, attempt);
+      if (attempt.roundCount > 1 && previous?.pattern === 1 && previous.passed && round.pattern > 1)
+        judgeHandover(context, previous, round);
       previous = round;
     },
     onEnd(attempt) {

@@ -1,20 +1,23 @@
+import { DPCD_1_4 } from "../../dpcd/capabilities.ts";
 import { isSameLink, type Level, type Link, STANDARD_RATES_MBPS } from "../../dpcd/link-fields.ts";
 import type { SourceLimits } from "../../events.ts";
 import { linksCarrying, modeMbps, trains } from "../../panel/usable-links.ts";
 import type { PanelModel } from "../../profile/model.ts";
 import { formatLink } from "../../text.ts";
 import { Deadline } from "../deadline.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
 
 const rules = {
   missing: {
     id: "fallback-missing",
     severity: "error",
-    basis: "DisplayPort 1.1a: link training; Tegra's drm_dp_link_downgrade",
+    basis: `${standard("3.5.1.3.1 and 3.5.1.3.2")}, for a lower rate. For fewer lanes, DisplayPort 1.4 as i915 and amdgpu follow it`,
     needs: ["whole", "wire"],
     trustsPanel: true,
+    isCause: true,
+    isSequel: true,
     summary:
-      "Do not give up while a lower rate would train and carry the panel's mode. The order is free. Leaving another lane count or a higher rate untried is a warning.",
+      "Do not give up while a lower rate would train and carry the panel's mode. The order is free. Leaving a higher rate or another lane count untried is a warning. Fewer lanes are an error where panel and source both state revision 1.4, and no finding where the source states an older one.",
   },
 } as const satisfies Record<string, Rule>;
 
@@ -26,7 +29,11 @@ function usableLinks(model: PanelModel, limits: SourceLimits, failed: readonly L
   const fastestMbps = Math.max(...failed.map((link) => link.rateMbps));
   const lanes = limits.lanes ?? Math.max(...failed.map((link) => link.lanes));
   const ratesMbps = limits.ratesMbps ?? STANDARD_RATES_MBPS.filter((rate) => rate <= fastestMbps);
-  return linksCarrying(model, { lanes, ratesMbps }, modeMbps(model, model.datasheet.bitsPerColor)).reverse();
+  return linksCarrying(
+    model,
+    { lanes, ratesMbps, minLanes: limits.minLanes },
+    modeMbps(model, model.datasheet.bitsPerColor),
+  ).reverse();
 }
 
 function watch(context: RuleContext): Handlers {
@@ -38,6 +45,8 @@ function watch(context: RuleContext): Handlers {
   /** The highest levels that the source has shown it can drive. */
   const shown: Level = { swing: 0, preEmphasis: 0 };
 
+  let gaveUpUs = 0;
+
   const hasFailed = (link: Link): boolean => failed.some((each) => isSameLink(each, link));
 
   const givenUp = new Deadline(context, () => {
@@ -48,12 +57,16 @@ function watch(context: RuleContext): Handlers {
     // Which pattern equalises is the source's choice.
     const wouldTrain = (link: Link): boolean =>
       model.capabilities.patterns.every((pattern) => pattern === 1 || trains(channel, top, link, pattern));
-    const left = usableLinks(model, limits, failed).filter((link) => !hasFailed(link) && wouldTrain(link));
+    const isNarrower = (link: Link): boolean => failed.every(({ lanes }) => link.lanes < lanes);
+    const left = usableLinks(model, limits, failed).filter(
+      (link) => !hasFailed(link) && wouldTrain(link) && (scene.knows(1.4) || !isNarrower(link)),
+    );
+    const mustNarrow = limits.revision === 1.4 && model.capabilities.revision >= DPCD_1_4;
     const isLowerRate = (link: Link): boolean => {
       const sameWidth = failed.filter(({ lanes }) => lanes === link.lanes);
       return sameWidth.length > 0 && sameWidth.every(({ rateMbps }) => rateMbps > link.rateMbps);
     };
-    const lower = left.find(isLowerRate);
+    const lower = left.find(isLowerRate) ?? (mustNarrow ? left.find(isNarrower) : undefined);
     const untried = lower ?? left[0];
     if (!untried) return;
     report(
@@ -61,6 +74,7 @@ function watch(context: RuleContext): Handlers {
       `the source gave up after ${formatLink(last.rateMbps, last.lanes)} failed`,
       `${formatLink(untried.rateMbps, untried.lanes)} was left to try, and carries the panel's mode`,
       lower ? "error" : "warning",
+      gaveUpUs,
     );
   });
 
@@ -68,7 +82,8 @@ function watch(context: RuleContext): Handlers {
     onStart() {
       givenUp.clear();
     },
-    onEnd({ outcome, rateMbps, lanes, rounds, endedBy }) {
+    onEnd({ outcome, rateMbps, lanes, rounds, endedBy, endUs }) {
+      gaveUpUs = endUs;
       if (outcome === "trained") failed = [];
       if (!rateMbps || !lanes || !model.ratesMbps.includes(rateMbps) || outcome === "trained") return;
       for (const { applied } of rounds.flatMap((round) => round.lanes)) {

@@ -1,8 +1,9 @@
+import { addressName } from "../../dpcd/describe.ts";
 import { LANE, laneNibble } from "../../dpcd/link-fields.ts";
-import { BITS, DPCD } from "../../dpcd/registers.ts";
+import { BITS, DPCD, REGISTER_LIST } from "../../dpcd/registers.ts";
 import { formatDuration } from "../../text.ts";
 import { Deadline } from "../deadline.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
 import { alignmentIn, laneStatusIn } from "../training-attempts.ts";
 import type { Transaction } from "../transaction.ts";
 import type { RegisterRange } from "../watched-registers.ts";
@@ -13,7 +14,9 @@ const rules = {
   ignored: {
     id: "interrupt-ignored",
     severity: "error",
-    basis: "DisplayPort 1.1a: hot plug detect",
+    basis: standard("2.5.3.4 and 5.1.4"),
+    isCause: true,
+    isSequel: true,
     needs,
     trustsPanel: true,
     summary:
@@ -22,7 +25,8 @@ const rules = {
   loss: {
     id: "link-loss-ignored",
     severity: "error",
-    basis: "DisplayPort 1.1a: link maintenance; i915's intel_dp_needs_link_retrain",
+    basis: standard("3.5.1.4 and 5.1.2"),
+    isCause: true,
     needs,
     trustsPanel: true,
     summary:
@@ -31,12 +35,21 @@ const rules = {
   replug: {
     id: "replug-ignored",
     severity: "warning",
-    basis: "DisplayPort 1.1a: hot plug detect. i915 ignores a long pulse from an eDP panel, so this is a warning",
+    basis: `${standard("3.3 and 5.1.4")}. The 200 ms allowed are our own figure. i915 ignores a long pulse from an eDP panel, so this is a warning`,
     needs,
     summary: "After a long HPD pulse, look at the panel again, and retrain if it has lost the link.",
   },
+  partial: {
+    id: "interrupt-status-unread",
+    severity: "warning",
+    basis: `${standard("2.5.3.4")}. No harm has come of it yet, so this is a warning`,
+    needs,
+    summary:
+      "After an interrupt, read the lanes' status, and the interrupt vector where the panel has set a bit in it.",
+  },
   needless: {
     id: "needless-retraining",
+    isSequel: true,
     severity: "warning",
     basis: "i915's intel_dp_needs_link_retrain; modelled on link-layer test 4.3.2.4, which we know by title only",
     needs,
@@ -54,6 +67,8 @@ export const INTERRUPT_REGISTERS: readonly RegisterRange[] = [
   [DPCD.SINK_COUNT, DPCD.SINK_STATUS],
   [DPCD.SINK_COUNT_ESI, DPCD.SINK_STATUS_ESI],
 ];
+
+const COPIES = new Map(REGISTER_LIST.map(({ address, copyOf }) => [copyOf, address]));
 
 export function servesInterrupt(read: Transaction): boolean {
   return read.names(DPCD.SINK_COUNT, DPCD.SINK_STATUS) || read.names(DPCD.SINK_COUNT_ESI, DPCD.SINK_STATUS_ESI);
@@ -80,37 +95,57 @@ function watch(context: RuleContext): Handlers {
   /** When a short pulse last came that gave no cause to retrain. */
   let idlePulseUs: number | undefined;
   let hasCause = false;
+  let pulseUs = 0;
+  /** What the source has yet to read since the last interrupt. */
+  let unread: number[] = [];
   let replugUs = Number.NEGATIVE_INFINITY;
 
   const service = new Deadline(context, () =>
-    report(rules.ignored, "the source did not read the status after an interrupt", "it must begin within 100 ms"),
+    report(
+      rules.ignored,
+      "the source did not read the status after an interrupt",
+      "it must begin within 100 ms",
+      "error",
+      pulseUs,
+    ),
   );
+  const wholeStatus = new Deadline(context, () => {
+    if (isLost) return;
+    const seen = `the source served an interrupt without reading ${addressName(unread[0] ?? 0)}`;
+    report(rules.partial, seen, "it should read all of 0x200 to 0x205", "warning", pulseUs);
+  });
   const recovery = new Deadline(context, () => {
     const seen = hasReadLoss
       ? "the source read that the link was lost, and did not retrain"
       : "the source served an interrupt without seeing that the link was lost";
-    report(rules.loss, seen, "it must check each lane's locks and their alignment, and retrain");
+    report(rules.loss, seen, "it must check each lane's locks and their alignment, and retrain", "error", pulseUs);
   });
   const replug = new Deadline(context, () => {
     const seen = `the source did not ${scene.link === "trained" ? "look at the panel" : "retrain"} after a long HPD pulse`;
-    report(rules.replug, seen, "a low of over 2 ms means that the panel was unplugged");
+    report(rules.replug, seen, "a low of over 2 ms means that the panel was unplugged", "warning", pulseUs);
   });
 
   function standDown(): void {
     isUp = false;
     service.lapse();
     recovery.lapse();
+    wholeStatus.lapse();
     replug.lapse();
   }
 
   function armRecovery(): void {
-    const mayRest = scene.hasWritten(DPCD.PSR_EN_CFG, BITS.PSR_EN_CFG.ENABLE) !== false;
+    const mayRest =
+      scene.hasWritten(DPCD.PSR_EN_CFG, BITS.PSR_EN_CFG.ENABLE) !== false ||
+      scene.hasWritten(DPCD.PANEL_REPLAY_CONFIG, BITS.PANEL_REPLAY_CONFIG.ENABLE);
     if (isUp && isLost && !mayRest) recovery.arm(REACTION_US);
   }
 
   return {
     read(read) {
       if (servesInterrupt(read)) {
+        if (service.isArmed) wholeStatus.arm(REACTION_US);
+        unread = unread.filter((address) => !read.names(address) && !read.names(COPIES.get(address) ?? address));
+        if (unread.length === 0) wholeStatus.clear();
         service.clear();
         if (isUnserved && isLost) armRecovery();
         isUnserved = false;
@@ -136,34 +171,45 @@ function watch(context: RuleContext): Handlers {
         scene.misledUs < idlePulseUs &&
         scene.troubleUs < idlePulseUs
       ) {
-        const seen = `the source retrained a healthy link ${formatDuration(startUs - idlePulseUs)} after a short HPD pulse`;
+        const seen = `the source retrained ${scene.selfRefresh === "active" ? "in self refresh" : "a healthy link"} ${formatDuration(startUs - idlePulseUs)} after a short HPD pulse`;
         report(rules.needless, seen, "it should retrain only when the status shows a lost lock");
       }
       isUp = false;
       hasCause = false;
       service.clear();
       recovery.clear();
+      wholeStatus.clear();
     },
     hpd({ high }) {
       if (high) return;
       isUnserved = true;
+      unread = [DPCD.LANE0_1_STATUS];
       hasCause = false;
     },
     fault({ effect }) {
       hasCause ||= Boolean(
         effect.requestTraining || effect.requestEdidChecksum || effect.selfRefreshError || effect.registers,
       );
+      if (effect.requestTraining || effect.requestEdidChecksum) unread.push(DPCD.DEVICE_SERVICE_IRQ_VECTOR);
+      // A source may look no further than the error that it finds.
+      if (effect.selfRefreshError) unread = [];
       if (hasCause) idlePulseUs = undefined;
     },
     pulse(kind) {
+      if (!service.isArmed && !recovery.isArmed && !replug.isArmed) pulseUs = clock.nowUs;
       if (kind === "replug") replugUs = clock.nowUs;
-      const isIdle = isUp && scene.link === "trained" && !hasCause && clock.nowUs - replugUs > REACTION_US;
+      const isHealthy = scene.link === "trained" || (scene.selfRefresh === "active" && !isLost);
+      const isIdle = isUp && isHealthy && !hasCause && clock.nowUs - replugUs > REACTION_US;
       idlePulseUs = isIdle ? clock.nowUs : undefined;
       if (!isUp) return;
       const busyUs = Math.max(0, busyUntilUs - clock.nowUs);
       const graceUs = scene.video && !isLightOn ? LONGEST_LIGHT_WAIT_US : 0;
       if (kind === "interrupt" && isUnserved) service.arm(busyUs + SERVICE_US, graceUs);
       if (kind === "replug") replug.arm(busyUs + REACTION_US, graceUs);
+    },
+    psr({ action }) {
+      // The link may need training on the way out.
+      if (action === "exit") idlePulseUs = undefined;
     },
     videoStart() {
       const sequence = model?.datasheet.sequence;

@@ -1,13 +1,14 @@
-import type { Capabilities } from "../../dpcd/capabilities.ts";
+import { type Capabilities, DPCD_1_2, DPCD_1_4 } from "../../dpcd/capabilities.ts";
 import { LANE_COUNTS, patternByte, patternOf, RATE_CODE_MBPS } from "../../dpcd/link-fields.ts";
 import { BITS, DPCD } from "../../dpcd/registers.ts";
 import { hexNumber } from "../../hex.ts";
 import { formatRate, plural } from "../../text.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
+import { resetValue } from "../told-capabilities.ts";
 import type { TrainingAttempt } from "../training-attempts.ts";
 import type { Transaction } from "../transaction.ts";
 
-const basis = "DisplayPort 1.1a: link configuration and receiver capabilities";
+const basis = standard("2.5.3.1 and 3.5.1.3");
 const severity = "error";
 const { SCRAMBLING_DISABLE } = BITS.TRAINING_PATTERN_SET;
 
@@ -15,7 +16,8 @@ const rules = {
   unset: {
     id: "link-not-configured",
     severity,
-    basis: "i915's intel_dp_prepare_link_train; Tegra's drm_dp_link_train_full",
+    basis: standard("3.5.1.3"),
+    isCause: true,
     needs: ["wire"],
     trustsPanel: true,
     summary: "Write the rate and the lane count before the first pattern.",
@@ -23,7 +25,8 @@ const rules = {
   asleep: {
     id: "training-while-asleep",
     severity,
-    basis: "Linux's drm_dp.h: DP_SET_POWER; radeon's radeon_dp_link_train_init",
+    basis: standard("5.1.5"),
+    isCause: true,
     needs: ["wire"],
     trustsPanel: true,
     summary: "Put the panel in D0 before training.",
@@ -32,12 +35,14 @@ const rules = {
     id: "rate-unsupported",
     severity,
     basis: `${basis}; Linux's drm_dp.h for the rate table`,
+    isCause: true,
     needs: [],
     trustsPanel: true,
     summary: "Train at a rate that the panel advertises.",
   },
   lanes: {
     id: "lanes-unsupported",
+    isCause: true,
     severity,
     basis,
     needs: [],
@@ -47,25 +52,44 @@ const rules = {
   framing: {
     id: "framing-unsupported",
     severity,
-    basis: "Linux's drm_dp_enhanced_frame_cap, which i915, radeon and Tegra ask first",
+    basis: standard("2.2.1.2"),
     needs: [],
     trustsPanel: true,
     summary: "Enable enhanced framing only if the panel advertises it.",
   },
   pattern: {
     id: "pattern-unsupported",
+    isCause: true,
     severity,
     basis: "Linux's drm_dp_tps3_supported and drm_dp_tps4_supported",
     needs: [],
     trustsPanel: true,
-    summary: "Use patterns 3 and 4 only if the panel advertises them. Pattern 4 is the value 7.",
+    summary:
+      "Use patterns 3 and 4 only if the panel advertises them. Pattern 4 is the value 7. Where only the revision is too old for the advertised pattern, this is a warning.",
   },
   scrambling: {
     id: "pattern-scrambling",
-    severity,
-    basis: "DisplayPort 1.1a: link training; i915's intel_dp_link_training.c for pattern 4",
+    severity: "warning",
+    basis: `${standard("3.5.1.1")}, for the wire. Section 3.5.1.3 writes the patterns without the bit, and so does radeon, so this is a warning`,
     needs: [],
-    summary: "Send patterns 1 to 3 with scrambling off, and pattern 4 with it on.",
+    summary: "Write patterns 1 to 3 with SCRAMBLING_DISABLE set, and pattern 4 with it clear.",
+  },
+  overridden: {
+    id: "rate-index-overridden",
+    severity,
+    basis: "Linux's drm_dp.h, and a remark in i915's intel_dp_link_training_set_bw",
+    needs: ["whole", "wire"],
+    trustsPanel: true,
+    isCause: true,
+    summary: "Before eDP 1.5, choose a rate by LINK_RATE_SET only while LINK_BW_SET holds 0, and no earlier rate.",
+  },
+  ignored: {
+    id: "capability-ignored",
+    severity: "warning",
+    basis: "Linux's drm_dp_read_dpcd_caps and i915's intel_edp_init_dpcd",
+    needs: ["whole", "wire"],
+    summary:
+      "Use the rate table where MAX_LINK_RATE is 0 or lacks the rate, and read the extended capabilities where they hold a rate that the source has. A source that states an older revision need not.",
   },
   unscrambled: {
     id: "video-unscrambled",
@@ -79,6 +103,9 @@ const rules = {
 /** DisplayPort 1.1 has its link quality patterns where later revisions have the top of the pattern's value. */
 const LINK_QUALITY_BITS = 0x0c;
 
+/** The extended capabilities came with DPCD 1.3, and so did eDP 1.4 with its table. */
+export const RATE_TABLE_REVISION = 1.3;
+
 const listRates = (ratesMbps: readonly number[]): string => `${ratesMbps.map((rate) => rate / 1000).join(", ")} Gb/s`;
 
 function judgeRate({ scene, model, report }: RuleContext): void {
@@ -91,11 +118,36 @@ function judgeRate({ scene, model, report }: RuleContext): void {
     report(rules.rate, seen, `the table ends at entry ${rateTableMbps.length - 1}`);
     return;
   }
-  if (capabilities.ratesMbps.includes(rateMbps)) return;
+  // A source that knows no table can only guess, which is `capability-ignored`.
+  const isGuess = model && scene.isWhole && !capabilities.maxRateMbps && !scene.hasReadRateTable;
+  if (capabilities.ratesMbps.includes(rateMbps) || isGuess) return;
   // A log may not show the rate table, which can hold any rate.
   if (!model && (!bandwidthSet || rateMbps <= (capabilities.maxRateMbps ?? rateMbps))) return;
   const seen = `the source trained at ${formatRate(rateMbps)} (${hexNumber(rateMbps / RATE_CODE_MBPS, 2)})`;
   report(rules.rate, seen, `the panel advertises ${listRates(capabilities.ratesMbps)}`);
+}
+
+function judgeUseOfCapabilities({ scene, model, report }: RuleContext): void {
+  const capabilities = scene.capabilities.from();
+  if (!model || !capabilities || !scene.knows(RATE_TABLE_REVISION)) return;
+  const { rateTableMbps, maxRateMbps = 0, extended } = capabilities;
+  const { bandwidthSet, rateMbps = 0 } = scene.training.settings;
+  const baseMbps = resetValue(model, DPCD.MAX_LINK_RATE) * RATE_CODE_MBPS;
+  const isOnlyInTable = rateTableMbps.includes(rateMbps) && rateMbps > maxRateMbps;
+  if (rateTableMbps.length > 0 && maxRateMbps === 0 && !scene.hasReadRateTable) {
+    report(rules.ignored, "the source trained without reading the rate table", "this panel's rates stand only there");
+  } else if (bandwidthSet && isOnlyInTable && scene.training.settings.lastRateWrite === "code") {
+    const seen = `the source chose ${formatRate(rateMbps)} by LINK_BW_SET`;
+    report(rules.ignored, seen, "the panel offers that rate only by its index, in LINK_RATE_SET");
+  }
+  const missed = scene.limits.ratesMbps?.find((rate) => rate > baseMbps && rate <= maxRateMbps);
+  if (extended && missed && !scene.hasReadExtendedRate && !scene.hasReadRateTable) {
+    report(
+      rules.ignored,
+      "the source never read the extended capabilities",
+      `only they show ${formatRate(missed)}, which it has`,
+    );
+  }
 }
 
 function judgeLanes({ report }: RuleContext, lanes: number, capabilities: Capabilities | undefined): void {
@@ -120,9 +172,17 @@ function judgePattern({ scene, report }: RuleContext, byte: number): void {
     const allowed = `it goes with scrambling ${right}: ${hexNumber(patternByte(pattern), 2)}`;
     report(rules.scrambling, `${written}, pattern ${pattern} with scrambling ${was}`, allowed);
   }
-  const patterns = pattern > 2 && scene.capabilities.from(DPCD.MAX_LANE_COUNT, DPCD.MAX_DOWNSPREAD)?.patterns;
-  if (patterns && !patterns.includes(pattern)) {
-    report(rules.pattern, `the source used pattern ${pattern}`, `the panel advertises patterns ${patterns.join(", ")}`);
+  const offered = pattern > 2 && scene.capabilities.from(DPCD.DPCD_REV, DPCD.MAX_LANE_COUNT, DPCD.MAX_DOWNSPREAD);
+  const seen = `the source used pattern ${pattern}`;
+  if (offered && !offered.patterns.includes(pattern)) {
+    report(rules.pattern, seen, `the panel advertises patterns ${offered.patterns.join(", ")}`);
+  } else if (offered && offered.revision < (pattern === 3 ? DPCD_1_2 : DPCD_1_4)) {
+    report(
+      rules.pattern,
+      seen,
+      `the panel sets its bit, but DPCD ${pattern === 3 ? 1.2 : 1.4} is the first to have it`,
+      "warning",
+    );
   }
 }
 
@@ -132,10 +192,27 @@ function watch(context: RuleContext): Handlers {
   /** After training without AUX, the panel has settings that nobody wrote. */
   let hasFoundSettings = false;
 
+  /** Since the last training began. */
+  let hasWrittenCode = false;
+  let hasWrittenIndex = false;
+
+  function judgeOverride(): void {
+    const { rateMbps = 0, rateSet = 0, rateTableMbps, lastRateWrite } = settings;
+    const meantMbps = rateTableMbps[rateSet & BITS.LINK_RATE_SET.INDEX] ?? rateMbps;
+    if (hasWrittenCode || lastRateWrite !== "index" || meantMbps === rateMbps || !hasWrittenIndex) return;
+    const seen = `the source chose ${formatRate(meantMbps)} by its index, while LINK_BW_SET still held ${formatRate(rateMbps)}`;
+    report(rules.overridden, seen, "it must write 0 to LINK_BW_SET first");
+  }
+
   function judgeSettings({ lanes }: TrainingAttempt): void {
     if (lanes) judgeLanes(context, lanes, scene.capabilities.from(DPCD.MAX_LANE_COUNT));
-    const lacksRate = settings.bandwidthSet === 0 && settings.rateTableMbps.length === 0;
+    const hasTable = settings.rateTableMbps.length > 0;
+    const lacksRate = settings.bandwidthSet === 0 && (!hasTable || settings.lastRateWrite === undefined);
     if (lanes !== 0) judgeRate(context);
+    judgeUseOfCapabilities(context);
+    if (hasTable) judgeOverride();
+    hasWrittenCode = false;
+    hasWrittenIndex = false;
     if (hasFoundSettings || (lanes !== 0 && !lacksRate) || !scene.capabilities.from()) return;
     const seen = `training began with no ${lanes === 0 ? "lane count" : "rate"} written`;
     report(rules.unset, seen, "the rate and the lane count come before the first pattern");
@@ -143,6 +220,8 @@ function watch(context: RuleContext): Handlers {
 
   function write(write: Transaction): void {
     const patternSet = write.byteAt(DPCD.TRAINING_PATTERN_SET);
+    hasWrittenIndex ||= write.covers(DPCD.LINK_RATE_SET);
+    hasWrittenCode ||= write.covers(DPCD.LINK_BW_SET);
     if (patternSet !== undefined && scene.training.current) judgePattern(context, patternSet);
     const isEnhanced = (write.byteAt(DPCD.LANE_COUNT_SET) ?? 0) & BITS.LANE_COUNT_SET.ENHANCED_FRAME_EN;
     if (isEnhanced && scene.capabilities.from(DPCD.MAX_LANE_COUNT)?.enhancedFraming === false) {
@@ -155,9 +234,9 @@ function watch(context: RuleContext): Handlers {
     onStart(attempt) {
       if (attempt.hasStart && attempt.pattern > 0) judgeSettings(attempt);
     },
-    onStatus() {
-      if (scene.power === "D3" && !scene.hasDoubtfulWrite && !scene.wasUnplugged)
-        report(rules.asleep, "the source trained a panel in D3", "SET_POWER must be D0 first");
+    onStatus(round, { startUs, roundCount }) {
+      if (scene.power !== "D3" || scene.hasDoubtfulWrite || scene.wasUnplugged || roundCount + round.reads > 2) return;
+      report(rules.asleep, "the source trained a panel in D3", "SET_POWER must be D0 first", "error", startUs);
     },
     link({ state, lanes }) {
       hasFoundSettings ||= state !== "idle" && lanes > 0 && settings.lanes === 0;
@@ -175,6 +254,6 @@ function watch(context: RuleContext): Handlers {
 export const linkConfiguration = {
   title: "Link configuration",
   rules,
-  writes: [[DPCD.LANE_COUNT_SET, DPCD.TRAINING_PATTERN_SET]],
+  writes: [[DPCD.LINK_BW_SET, DPCD.LINK_RATE_SET]],
   watch,
 } satisfies RuleSet;

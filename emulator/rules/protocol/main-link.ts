@@ -2,21 +2,25 @@ import { BITS, DPCD } from "../../dpcd/registers.ts";
 import type { Transmitter } from "../../events.ts";
 import { formatRate } from "../../text.ts";
 import type { LinkSettings } from "../link-settings.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
 
 const rules = {
   untrained: {
     id: "video-untrained",
     severity: "error",
-    basis: "Linux's analogix_dp_commit, which starts video only after training has succeeded",
+    basis: `${standard("2.5.3.3")}. i915 and amdgpu go on after a failed training by design`,
+    isCause: true,
+    isSequel: true,
     needs: ["wire", "main-link"],
     trustsPanel: true,
-    summary: "Start video only on a trained link.",
+    summary: "Start video only on a trained link. After an attempt that failed, this is a warning.",
   },
   mismatch: {
     id: "transmitter-mismatch",
     severity: "error",
-    basis: "i915's intel_dp_set_link_train and intel_dp_update_link_train, which set transmitter and panel together",
+    basis: standard("3.5.1.3"),
+    isCause: true,
+    isSequel: true,
     needs: ["wire", "main-link"],
     trustsPanel: true,
     summary:
@@ -24,6 +28,7 @@ const rules = {
   },
   seed: {
     id: "scrambler-seed-mismatch",
+    isCause: true,
     severity: "error",
     basis: "Linux's drm_dp.h: DP_ALTERNATE_SCRAMBLER_RESET_ENABLE; Tegra's drm_dp_link_configure",
     needs: ["wire", "main-link"],
@@ -60,15 +65,24 @@ function watch(context: RuleContext): Handlers {
   const { scene, model, report } = context;
   const { settings } = scene.training;
   let difference: [sent: string, written: string] | undefined;
+  /** Whether the transmitter has had a pattern on at a status read of this attempt. */
+  let wasSending = false;
+  let statusUs = 0;
   let attemptUs = Number.NEGATIVE_INFINITY;
   let wasToldOfFailure = false;
   /** A fault has broken the link, or may have, and the source need not know yet. */
   let isBrokenByFault = false;
 
-  function reportDifference(found: typeof difference, when: string): void {
+  function reportDifference(found: typeof difference, when: string, atUs?: number): void {
     // A source that was given a false rate table means another rate by the same entry.
     if (found && !scene.capabilities.isInDoubt)
-      report(rules.mismatch, `the transmitter sent ${found[0]} ${when}`, `the source had written ${found[1]}`);
+      report(
+        rules.mismatch,
+        `the transmitter sent ${found[0]} ${when}`,
+        `the source had written ${found[1]}`,
+        "error",
+        atUs,
+      );
   }
 
   function judgeUntrained(): void {
@@ -80,20 +94,37 @@ function watch(context: RuleContext): Handlers {
     const last = attempt?.rounds.at(-1);
     if (isExcused || (attempt && attempt.pattern > 1 && last?.passed !== false)) return;
     const when = attempt ? "during training" : wasToldOfFailure ? "after training had failed" : "on an untrained link";
-    report(rules.untrained, `video started ${when}`, "the link must be trained first");
+    report(
+      rules.untrained,
+      `video started ${when}`,
+      "the link must be trained first",
+      !attempt && wasToldOfFailure ? "warning" : "error",
+    );
   }
 
   return {
     onStart({ startUs }) {
       attemptUs = startUs;
+      wasSending = false;
       wasToldOfFailure = false;
       isBrokenByFault = false;
     },
-    onStatus() {
-      difference = linkDifference(scene.transmitter, settings) ?? driveDifference(scene.transmitter, settings);
+    onStatus(round) {
+      statusUs = round.endUs;
+      // A source may take its pattern off the wire, and then read the status once more, as msm does.
+      const isParting = scene.transmitter.pattern === 0 && wasSending;
+      wasSending ||= Boolean(scene.transmitter.pattern);
+      difference = isParting
+        ? undefined
+        : (linkDifference(scene.transmitter, settings) ?? driveDifference(scene.transmitter, settings));
     },
     onRoundEnd() {
-      reportDifference(difference, "in training");
+      reportDifference(difference, "in training", statusUs);
+    },
+    transmitter({ transmitter }) {
+      const isKeptOn =
+        scene.selfRefresh === "active" && scene.hasWritten(DPCD.PSR_EN_CFG, BITS.PSR_EN_CFG.MAIN_LINK_ACTIVE);
+      if (isKeptOn && transmitter.lanes === 0) reportDifference(["nothing", "MAIN_LINK_ACTIVE"], "in self refresh");
     },
     onEnd({ outcome }) {
       wasToldOfFailure = outcome.endsWith("failed") && scene.power !== "unplugged";

@@ -1,6 +1,6 @@
 import { DPCD_1_4 } from "../../dpcd/capabilities.ts";
 import { DPCD } from "../../dpcd/registers.ts";
-import type { Handlers, Rule, RuleContext, RuleSet } from "../rule.ts";
+import { type Handlers, type Rule, type RuleContext, type RuleSet, standard } from "../rule.ts";
 import { isLaneDone, type TrainingRound } from "../training-attempts.ts";
 import { statusWaitUs } from "./training-order.ts";
 
@@ -8,16 +8,16 @@ const rules = {
   clockRecovery: {
     id: "clock-recovery-unbounded",
     severity: "error",
-    basis: "DisplayPort 1.1a: link training; DisplayPort 1.4, as i915 cites it; amdgpu's LINK_TRAINING_MAX_CR_RETRY",
+    basis: `${standard("3.5.1.3.1")}, for five tries at one level. For the total, DisplayPort 1.4 as i915 cites it`,
     needs: [],
     trustsPanel: true,
     summary:
-      "Give clock recovery up after five retries at one level, and after 10 retries in all. Before DPCD 1.4 the standard sets no total, and amdgpu's 100 tries pass.",
+      "Give clock recovery up after five retries at one level. Over 10 retries in all on DPCD 1.4 is a warning, and so is over 100 before that, where the standard sets no total.",
   },
   equalization: {
     id: "equalization-unbounded",
     severity: "error",
-    basis: "DisplayPort 1.1a: link training; radeon's radeon_dp_link_train_ce",
+    basis: standard("3.5.1.3.2"),
     needs: [],
     trustsPanel: true,
     summary: "Give equalisation up after five rounds. Drivers count these differently, so up to seven pass.",
@@ -25,7 +25,7 @@ const rules = {
   clockLost: {
     id: "equalization-without-clock",
     severity: "warning",
-    basis: "DisplayPort 1.1a: link training. Linux's Tegra and radeon drivers carry on, so this is a warning",
+    basis: `${standard("3.5.1.3.2")}. Linux's Tegra and radeon drivers carry on, so this is a warning`,
     needs: [],
     summary: "Stop equalising when a lane loses its clock.",
   },
@@ -115,11 +115,11 @@ function watch(context: RuleContext): Handlers {
       report(rules.clockRecovery, seen, "a source gives up after five");
     }
     if (!isNewRound || rounds <= MAX_CLOCK_ROUNDS) return;
-    const is14 = (scene.capabilities.from(DPCD.DPCD_REV)?.revision ?? 0) >= DPCD_1_4;
+    const is14 = (scene.capabilities.from(DPCD.DPCD_REV)?.revision ?? 0) >= DPCD_1_4 && scene.knows(1.4);
     const most = is14 ? MAX_CLOCK_ROUNDS : MAX_CLOCK_ROUNDS_BEFORE_1_4;
     if (rounds !== most + 1) return;
     const allowed = is14 ? "DPCD 1.4 allows 10 retries" : "i915 gives up after 80, and amdgpu after 100";
-    report(rules.clockRecovery, `clock recovery went on for more than ${most} rounds`, allowed);
+    report(rules.clockRecovery, `clock recovery went on for more than ${most} rounds`, allowed, "warning");
   }
 
   return {

@@ -41,7 +41,7 @@ export class Follower {
   }
 
   /** The board has started the panel anew. `outageUs` stands in for a board's clock that was reset. */
-  start(started: BoardMessageOf<"started">, outageUs?: number): void {
+  start(started: BoardMessageOf<"started">, outageUs?: number, followsFirstFirmware = false): void {
     const { profile, scenario, waived } = this.options;
     const old = this.panel;
     const powered = (started.levels & PIN.vdd) !== 0;
@@ -58,8 +58,10 @@ export class Follower {
 
     // With VDD on, the source may have spoken already.
     const evidence: readonly Evidence[] = powered ? BOARD_EVIDENCE : ["whole", ...BOARD_EVIDENCE];
-    const panel = new Panel(profile, { scenario, clock: "board", evidence, powered, waived }, (event) =>
-      this.note(event),
+    const panel = new Panel(
+      profile,
+      { scenario, clock: "board", evidence, powered, waived, followsFirstFirmware },
+      (event) => this.note(event),
     );
     this.panel = panel;
     // The pins changed at times that nobody saw, so they are stated between gaps, where no rule measures from them.

@@ -7,7 +7,7 @@ import { BAUD_RATE, encodeFrame, FRAME_BYTES, FrameKind, FrameReader } from "../
 import { type BoardMessage, type BoardMessageOf, PROTOCOL_VERSION } from "../../../firmware-protocol/messages.ts";
 import { loadingMessages, type Program } from "../../../firmware-protocol/program.ts";
 import { Session, type SessionNews } from "../../../firmware-protocol/session.ts";
-import { compileProgram } from "./compile/program.ts";
+import { compileProgram, forFirstFirmware, remembers } from "./compile/program.ts";
 import { Follower, type FollowerOptions } from "./follower.ts";
 import { HoldBack } from "./hold-back.ts";
 
@@ -31,7 +31,7 @@ export class BridgeHost {
   readonly follower: Follower;
   state: "loading" | "running" | "ended" = "loading";
 
-  private readonly program: Program;
+  private program: Program;
   private readonly reader = new FrameReader();
   private session!: Session;
   private holdBack!: HoldBack;
@@ -117,6 +117,20 @@ export class BridgeHost {
     this.session.send(loadingMessages(this.program));
   }
 
+  /** It speaks the same protocol, and refuses only the tables that came later. */
+  private fallBackToFirstFirmware(): void {
+    const { portName, scenario, onNotice } = this.options;
+    if (!this.program.extras) throw new InputError(`${portName}: the board refused what it was sent; ${FLASH_HINT}`);
+    if (remembers(scenario)) {
+      throw new InputError(
+        `${portName}: this scenario needs a panel that remembers, which the board's firmware lacks; ${FLASH_HINT}`,
+      );
+    }
+    onNotice(`the board has older firmware, and plays the panel as that release did; for today's, ${FLASH_HINT}`);
+    this.program = forFirstFirmware(this.program);
+    this.load((this.session.id + 1) % SESSION_IDS);
+  }
+
   private reload(reason: string): void {
     this.options.onNotice(
       this.isEnding ? reason : `${reason}; loading the panel again, which the source sees as a replug`,
@@ -172,7 +186,8 @@ export class BridgeHost {
         this.start(news, nowMs);
         return;
       case "refused":
-        throw new InputError(`${portName}: the board refused what it was sent; ${FLASH_HINT}`);
+        this.fallBackToFirstFirmware();
+        return;
       case "nonsense":
         break;
       default:
@@ -186,7 +201,11 @@ export class BridgeHost {
   private start(started: BoardMessageOf<"started">, nowMs: number): void {
     const { follower, lostAtMs } = this;
     const isFirst = follower.panel === undefined;
-    follower.start(started, lostAtMs === undefined ? undefined : Math.round((nowMs - lostAtMs) * 1000));
+    follower.start(
+      started,
+      lostAtMs === undefined ? undefined : Math.round((nowMs - lostAtMs) * 1000),
+      !this.program.extras,
+    );
     this.holdBack = new HoldBack(started);
     this.lostAtMs = undefined;
     this.state = "running";

@@ -78,7 +78,7 @@ export class Replay {
     else if (event.type === "video") panel.setVideo(event.mode);
     else if (event.type === "transmitter") panel.setTransmitter(event.transmitter);
     else if (event.type === "source") panel.addSourceLimits(event.limits);
-    else if (event.type === "psr") panel.sendSelfRefresh(event.action);
+    else if (event.type === "psr" || event.type === "replay") panel.sendSelfRefresh(event.type, event.action);
   }
 
   /** For an EDID that is shown whole, and not as the requests that read it. */

@@ -108,7 +108,12 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
         count: figure,
       }),
     }),
-    event("end", {}),
+    event("end", {
+      verdict: z
+        .object({ isCut: flag, isLenient: flag, setAside: z.array(text) })
+        .partial()
+        .optional(),
+    }),
   ],
   { error: "expected a known type of event" },
 );

@@ -12,6 +12,7 @@ import type { Effect } from "../../../../emulator/scenario/schema.ts";
 import type { SelfRefreshError } from "../../../../emulator/scenario/vocabulary.ts";
 import { type Action, LIMITS, OPERATION, POWER } from "../../../../firmware-protocol/program.ts";
 import { checkRoom, wholeUs } from "./limits.ts";
+import type { NamedState } from "./named-state.ts";
 import type { Slots } from "./slots.ts";
 
 const END = { operation: OPERATION.end };
@@ -52,9 +53,10 @@ export class ActionList {
   constructor(
     private readonly model: PanelModel,
     private readonly slots: Slots,
+    readonly state: NamedState,
   ) {}
 
-  /** Each of these three returns where its list starts. */
+  /** Each `add…` returns where its list starts. */
   addEffect(name: string, effect: Effect): number {
     const timed = (key: "silentUs" | "hpdLowUs" | "hpdHighUs" | "unplugUs", ...operations: number[]): Action[] =>
       given(effect[key], (us) => [
@@ -62,7 +64,10 @@ export class ActionList {
         HOLD,
       ]);
     const whileRunning = [
-      ...given(effect.registers, (spans) => [...[...spanBytes(spans)].flatMap((entry) => this.store(...entry)), HOLD]),
+      ...given(effect.registers, (spans) => {
+        const stores = [...spanBytes(spans)].flatMap((entry) => this.store(...entry));
+        return [...stores, stores.length > 0 ? HOLD : MISS];
+      }),
       ...given(effect.lose, (what) => [
         { operation: OPERATION.lose, subject: bitSet(effect.lanes ?? [0, 1, 2, 3]), mask: LOST_BITS[what] },
       ]),
@@ -85,7 +90,12 @@ export class ActionList {
       ...branch(inPower(POWER.starting, POWER.D0, POWER.D3, POWER.unplugged), timed("silentUs", OPERATION.silence)),
       ...branch(inPower(POWER.starting), timed("hpdHighUs", OPERATION.hpdHigh)),
       ...branch(inPower(POWER.D0, POWER.D3), whileRunning),
+      ...given(effect.set, (values) => [{ operation: OPERATION.remember, ...this.state.pack(Object.entries(values)) }]),
     ]);
+  }
+
+  addBootRegisters(spans: Effect["registers"]): number {
+    return this.add([...spanBytes(spans)].flatMap((entry) => this.store(...entry)));
   }
 
   /** Disabling self refresh ends an internal error. */
@@ -101,7 +111,11 @@ export class ActionList {
   /** A response takes the pending test request away. */
   addTestResponseHook(): number {
     const { testPending } = this.slots;
-    const answered = [setSlot(testPending, 0), this.set(DPCD.TEST_REQUEST, 0)];
+    const answered = [
+      setSlot(testPending, 0),
+      this.set(DPCD.TEST_REQUEST, 0),
+      this.set(DPCD.DEVICE_SERVICE_IRQ_VECTOR, 0, BITS.DEVICE_SERVICE_IRQ_VECTOR.AUTOMATED_TEST_REQUEST),
+    ];
     return this.add(
       branch(slotHas(testPending, 1), branch(this.has(DPCD.TEST_RESPONSE, ANSWER_BITS, 0), [], answered)),
     );

@@ -20,13 +20,15 @@ function compileRefusal(plan: FaultPlan, model: PanelModel, refusals: number[]) 
   const toRead = answer("native-read", encodeRequest(COMMAND.NATIVE_READ, 0, 1));
   const toWrite = answer("native-write", encodeRequest(COMMAND.NATIVE_WRITE, 0, [0]));
   const refusalAt = refusals.length;
-  // The two are alike, but for the count that follows the NACK of a write.
-  refusals.push(...toWrite);
+  const toI2cWrite = answer("i2c-write", encodeRequest(COMMAND.I2C_WRITE, 0, [0]));
+  // All are alike, but for the count that follows the NACK of a write.
+  refusals.push(...toI2cWrite);
   return {
     refusal: reply === "i2c-defer" ? REFUSAL.refuseAndHoldWrite : refuses ? REFUSAL.refuse : REFUSAL.none,
     refusalAt,
     refusalBytes: toRead.length,
     writeRefusalBytes: toWrite.length,
+    i2cWriteRefusalBytes: toI2cWrite.length,
   };
 }
 
@@ -38,9 +40,12 @@ export function compileFault(plan: FaultPlan, model: PanelModel, actions: Action
       `${name} waits for ${after.replace("-", " ")}, which is on the main link, and the board sees only AUX and the pins`,
     );
   }
-  if (after === "power-off" || plan.mask !== 0 || plan.state.length > 0 || effect.set || effect.clear !== undefined) {
-    cannotPlay(`${name} needs a panel that remembers`);
+  if (effect.selfRefreshError && model.capabilities.replay) {
+    cannotPlay(
+      `${name} may be an error of Panel Replay, which is on the main link, and the board sees only AUX and the pins`,
+    );
   }
+  const state = actions.state.pack(plan.state);
   return {
     isTimed: Number(plan.isTimed),
     after: MOMENT[after],
@@ -61,8 +66,12 @@ export function compileFault(plan: FaultPlan, model: PanelModel, actions: Action
     ...compileRefusal(plan, model, refusals),
     delayUs: effect.delayUs === undefined ? 0 : replyDelayUs(`delayUs of ${name}`, effect.delayUs),
     shortTo: effect.shortTo ?? MAX_DATA_BYTES,
-    andMask: effect.fill === undefined ? 0xff : 0,
-    xorMask: (effect.fill ?? 0) ^ (effect.xor ?? 0),
+    value: plan.value,
+    valueMask: plan.mask,
+    state: state.value,
+    stateMask: state.mask,
+    andMask: effect.fill === undefined ? 0xff & ~(effect.clear ?? 0) : 0,
+    xorMask: ((effect.fill ?? 0) & ~(effect.clear ?? 0)) ^ (effect.xor ?? 0),
     edidOffset: effect.corruptEdid?.offset ?? NONE,
     edidXor: effect.corruptEdid?.xor ?? 0xff,
     dropsI2c: Number(effect.dropI2c ?? false),

@@ -1,17 +1,20 @@
 // Compiles a panel and a scenario into the tables that the board runs, or refuses them with the reason.
+
+import { DPCD_1_2 } from "../../../../emulator/dpcd/capabilities.ts";
 import { LANE_COUNTS, patternOf } from "../../../../emulator/dpcd/link-fields.ts";
-import { BITS, DPCD } from "../../../../emulator/dpcd/registers.ts";
+import { BITS, DPCD, EDP_REVISION_1_5 } from "../../../../emulator/dpcd/registers.ts";
 import { Panel } from "../../../../emulator/panel/panel.ts";
 import { applyChanges, spanBytes } from "../../../../emulator/profile/compose.ts";
 import { modelOf } from "../../../../emulator/profile/model.ts";
 import type { Profile } from "../../../../emulator/profile/schema.ts";
 import { planFault } from "../../../../emulator/scenario/fault-plan.ts";
-import type { Scenario } from "../../../../emulator/scenario/schema.ts";
+import type { Fault, Scenario } from "../../../../emulator/scenario/schema.ts";
 import { LIMITS, OTHER_PATTERN, type Program } from "../../../../firmware-protocol/program.ts";
 import { ActionList, bitSet } from "./actions.ts";
 import { compileChannel } from "./channel.ts";
 import { compileFault } from "./faults.ts";
 import { cannotPlay, checkRoom, replyDelayUs, wholeUs } from "./limits.ts";
+import { NamedState } from "./named-state.ts";
 import { Slots } from "./slots.ts";
 
 const MOST_FIRINGS_A_SECOND = 500;
@@ -40,6 +43,14 @@ function refuseRunawayFaults(profile: Profile, scenario: Scenario): void {
   panel.clock.advanceTo(1e6);
 }
 
+/** Whether the first firmware cannot play it. */
+export function remembers(scenario?: Scenario): boolean {
+  const needsMemory = ({ when }: Fault): boolean => when?.after === "power-off" || when?.value !== undefined;
+  return new NamedState(scenario).isUsed || Boolean(scenario?.bootRegisters ?? scenario?.faults?.some(needsMemory));
+}
+
+export const forFirstFirmware = (program: Program): Program => ({ ...program, extras: undefined, reserved: [] });
+
 export function compileProgram(profile: Profile, scenario?: Scenario): Program {
   if (scenario) refuseMainLinkChanges(scenario);
   checkRoom("faults", scenario?.faults?.length ?? 0, LIMITS.faults);
@@ -48,7 +59,7 @@ export function compileProgram(profile: Profile, scenario?: Scenario): Program {
   const { behavior, capabilities, edid, ratesMbps } = model;
   const slots = new Slots(model.map);
   const registers = slots.tables();
-  const actions = new ActionList(model, slots);
+  const actions = new ActionList(model, slots, new NamedState(scenario));
   const refusals: number[] = [];
   const faults = (scenario?.faults ?? []).map((fault, index) =>
     compileFault(planFault(fault, index, scenario?.seed), model, actions, refusals),
@@ -71,13 +82,22 @@ export function compileProgram(profile: Profile, scenario?: Scenario): Program {
       firstHook: actions.addSelfRefreshHook(),
       secondHook: actions.addTestResponseHook(),
     },
+    extras: {
+      isLoaded: 1,
+      firstState: actions.state.pack(Object.entries(scenario?.state ?? {})).value,
+      bootActions: actions.addBootRegisters(scenario?.bootRegisters),
+      linkChangedSlot: capabilities.revision >= DPCD_1_2 ? slots.of(DPCD.LINK_SERVICE_IRQ_VECTOR_ESI0) : 0,
+      laterRateWins: Number(capabilities.edpRevision >= EDP_REVISION_1_5),
+    },
+    reserved: model.map.reserved,
     ...registers,
     ...compileChannel(model, actions.channelChanges),
     rateTableMbps: tabulate(BITS.LINK_RATE_SET.INDEX, (index) => capabilities.rateTableMbps[index] ?? 0),
     ratesMbps,
-    patterns: tabulate(BITS.TRAINING_PATTERN_SET.PATTERN, (code) =>
-      knownPatterns.includes(patternOf(code)) ? patternOf(code) : OTHER_PATTERN,
-    ),
+    patterns: tabulate(BITS.TRAINING_PATTERN_SET.PATTERN, (code) => {
+      const pattern = Math.max(0, patternOf(code));
+      return knownPatterns.includes(pattern) ? pattern : OTHER_PATTERN;
+    }),
     edid,
     faults,
     actions: actions.actions,

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: MIT */
+/* The emulator in place of a GPU's AUX engine, transmitter and timer. */
+#include "connection.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum { ACK = 0x0, NATIVE_DEFER = 0x2, I2C_DEFER = 0x8 };
+
+#define REPLY_TIMEOUT_US 400
+#define MOST_DEFERS 32
+
+static unsigned long waited_us;
+static int swings[4], pre_emphases[4];
+
+void kit_wait_us(unsigned long us)
+{
+	waited_us += us;
+	kit_must(edp_sink_wait(kit_sink, us));
+}
+
+unsigned long kit_waited_us(void)
+{
+	return waited_us;
+}
+
+int kit_aux(unsigned command, unsigned address, void *data, unsigned size, unsigned char *reply, int tries)
+{
+	for (;;) {
+		int result = edp_sink_transfer(kit_sink, command, address, data, size, reply);
+		if (result != -ETIMEDOUT && result != -EBADMSG) {
+			kit_must(result);
+			return result;
+		}
+		if (--tries <= 0)
+			return result == -ETIMEDOUT ? KIT_NO_REPLY : KIT_BAD_REPLY;
+		if (result == -EBADMSG)
+			kit_wait_us(REPLY_TIMEOUT_US);
+	}
+}
+
+bool kit_aux_patiently(unsigned command, unsigned address, void *data, unsigned size, int tries)
+{
+	for (int defers = 0; defers < MOST_DEFERS; defers++) {
+		unsigned char reply;
+		int moved = kit_aux(command, address, data, size, &reply, tries);
+		if (moved < 0 || (reply != NATIVE_DEFER && reply != I2C_DEFER))
+			return moved == (int)size && reply == ACK;
+		kit_wait_us(REPLY_TIMEOUT_US);
+	}
+	return false;
+}
+
+/* A driver may program a value that no transmitter has. The panel then goes by what was written to it. */
+static void state(const char *key, int value)
+{
+	if (edp_sink_link(kit_sink, "%s=%d", key, value) < 0)
+		kit_must(edp_sink_link(kit_sink, "%s=auto", key));
+}
+
+void kit_send_rate(int rate_mbps)
+{
+	state("rate", rate_mbps);
+}
+
+void kit_send_lanes(int lanes)
+{
+	state("lanes", lanes);
+}
+
+void kit_send_pattern(int pattern)
+{
+	state("pattern", pattern);
+}
+
+void kit_send_level(int lane, int swing, int pre_emphasis)
+{
+	const int *s = swings, *p = pre_emphases;
+
+	swings[lane & 3] = swing & 3;
+	pre_emphases[lane & 3] = pre_emphasis & 3;
+	kit_must(edp_sink_link(kit_sink, "swing=%d,%d,%d,%d pre-emphasis=%d,%d,%d,%d", s[0], s[1], s[2], s[3], p[0], p[1],
+			       p[2], p[3]));
+}
+
+void kit_send_lane_set(int lane, int lane_set)
+{
+	kit_send_level(lane, lane_set, lane_set >> 3);
+}
+
+bool kit_panel_is_trained(void)
+{
+	const char *json;
+
+	kit_must(edp_sink_state(kit_sink, &json));
+	return strstr(json, "\"link\":\"trained\"") != NULL;
+}
+
+__attribute__((weak)) unsigned long kit_read_register(unsigned long address)
+{
+	(void)address;
+	return 0;
+}
+
+__attribute__((weak)) void kit_write_register(unsigned long address, unsigned long value)
+{
+	(void)address, (void)value;
+}

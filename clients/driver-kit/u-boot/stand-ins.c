@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: MIT */
+/* As much of U-Boot as link training needs. Its messages go to the C library's printf. */
+#include <linux/types.h>
+#include <asm/io.h>
+#include <linux/delay.h>
+#include <time.h>
+
+void udelay(unsigned long us) { kit_wait_us(us); }
+
+/* A loop that polls the timer must come to an end. */
+unsigned long get_timer(unsigned long base)
+{
+	kit_wait_us(1);
+	return kit_waited_us() / 1000 - base;
+}
+
+unsigned int sandbox_read(const void *address, enum sandboxio_size_t size)
+{
+	return kit_read_register((unsigned long)address);
+}
+
+void sandbox_write(void *address, unsigned int value, enum sandboxio_size_t size)
+{
+	kit_write_register((unsigned long)address, value);
+}
