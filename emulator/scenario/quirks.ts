@@ -130,7 +130,7 @@ export const QUIRKS: readonly Quirk[] = [
     lawful: true,
     dpcd: [
       { address: "EDP_CONFIGURATION_CAP", bytes: "0b" },
-      { address: "EDP_GENERAL_CAP_1", bytes: "03 06" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "03 06 00" },
       BIT_COUNTS,
     ],
     behavior: { auxBrightness: "only" },
@@ -141,7 +141,7 @@ export const QUIRKS: readonly Quirk[] = [
     report: "omacom/omarchy pull 8330",
     dpcd: [
       { address: "EDP_CONFIGURATION_CAP", bytes: "0b" },
-      { address: "EDP_GENERAL_CAP_1", bytes: "03 07" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "03 07 00" },
       BIT_COUNTS,
     ],
     behavior: { auxBrightness: "dark" },
@@ -189,7 +189,7 @@ export const QUIRKS: readonly Quirk[] = [
     report: "omacom/omarchy pull 10463",
     dpcd: [
       { address: "EDP_CONFIGURATION_CAP", bytes: "0b" },
-      { address: "EDP_GENERAL_CAP_1", bytes: "03 06" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "03 06 00" },
       { address: "EDP_PWMGEN_BIT_COUNT", bytes: "0a 0a 0a" },
     ],
     behavior: { auxBrightness: "only" },

@@ -1,10 +1,11 @@
 // Registers and EDID by the whole, for tests and for the built-in source.
 import { DPCD_SIZE, I2C_ADDRESS, MAX_DATA_BYTES } from "../aux-channel.ts";
-import { badChecksumBlocks, declaredEdidBytes, EDID_BLOCK_BYTES, hasEdidHeader } from "../edid/edid.ts";
+import { badChecksumBlocks, declaredEdidBytes, EDID_BLOCK_BYTES, EDID_HEADER, hasEdidHeader } from "../edid/edid.ts";
 import { checkBytes, checkWhole } from "./arguments.ts";
 import { AuxFailure, AuxLink, attempt } from "./aux-link.ts";
 import type { SourcePort } from "./port.ts";
 
+const MENDED_HEADER_BYTES = 2;
 const EDID_TRIES = 5;
 
 /** Each call retries as a source must, and throws where the panel never carries it out. */
@@ -27,7 +28,10 @@ function readEdidBlock(aux: AuxLink, index: number): Uint8Array | undefined {
     if (!attempt(read)) aux.closeI2c(I2C_ADDRESS.EDID);
     else if (badChecksumBlocks(block).length === 0 && (index > 0 || hasEdidHeader(block))) return block;
   }
-  return undefined;
+  // Like Linux, mend a header that is nearly right. The checksum then vouches for the rest.
+  if (index > 0 || EDID_HEADER.filter((byte, i) => block[i] !== byte).length > MENDED_HEADER_BYTES) return undefined;
+  block.set(EDID_HEADER);
+  return badChecksumBlocks(block).length === 0 ? block : undefined;
 }
 
 const unreadable = (index: number): AuxFailure =>

@@ -1,4 +1,4 @@
-import type { EventListener, Finding, SinkEvent } from "../events.ts";
+import type { EventListener, Finding, RunVerdict, SinkEvent } from "../events.ts";
 import { Judge } from "../rules/judge.ts";
 import type { History } from "./history.ts";
 
@@ -34,8 +34,8 @@ export class JudgedStream {
   }
 
   /** Nothing is passed on after the end. */
-  end(timeUs: number): void {
-    const end = { type: "end", timeUs } as const;
+  end(timeUs: number, verdict?: RunVerdict): void {
+    const end = { type: "end", timeUs, ...(verdict && { verdict }) } as const;
     this.judge.observe(end);
     this.passFindings();
     const { onEvent, history } = this;

@@ -39,24 +39,28 @@ export interface PanelSinkOptions {
   /** Gets every event, findings and the end included. The bytes in it are those that the source gave and got. */
   onEvent?: EventListener;
   history?: History;
+  /** Called as the source begins a wait, or looks at HPD. */
+  onIdle?(nowUs: number, isSleep: boolean): void;
 }
 
 export class PanelSink implements SourcePort {
   readonly panel: Panel;
   readonly hpd: () => HpdStatus;
   private readonly stream: JudgedStream;
+  private readonly onIdle: PanelSinkOptions["onIdle"];
   private readonly wall: WallClock | undefined;
   private readonly wallUs: (() => number) | undefined;
 
   /** The profile and the options are already checked: see `loadPanel`. */
   constructor(
     profile: Profile,
-    { scenario, wall, powered, waived, evidence, onEvent, history }: PanelSinkOptions = {},
+    { scenario, wall, powered, waived, evidence, onEvent, history, onIdle }: PanelSinkOptions = {},
   ) {
     this.stream = new JudgedStream(onEvent, history);
     const clock = wall ? "real" : "virtual";
     this.panel = new Panel(profile, { scenario, clock, powered, waived, evidence }, this.stream.listener);
     this.wall = wall;
+    this.onIdle = onIdle;
     this.wallUs = wall?.start();
     this.hpd = this.hpdReader();
   }
@@ -73,7 +77,7 @@ export class PanelSink implements SourcePort {
   }
 
   wait(us: number): void {
-    if (this.wallUs) sleepThrough(this.waiting(us, false), this.wall);
+    if (this.wallUs || this.onIdle) sleepThrough(this.waiting(us, false), this.wall);
     else this.panel.clock.advanceTo(this.endOfWait(us));
   }
 
@@ -87,6 +91,7 @@ export class PanelSink implements SourcePort {
     const endUs = this.endOfWait(us);
     const startUs = clock.nowUs;
     const { rises } = hpd;
+    this.onIdle?.(startUs, !endsOnHpd);
     while (clock.nowUs < endUs && !(endsOnHpd && hpd.rises !== rises)) {
       const stepEndUs = Math.min(endUs, clock.nextUs);
       if (this.wallUs) yield Math.min(stepEndUs - clock.nowUs, endsOnHpd ? HPD_LOOK_US : Number.POSITIVE_INFINITY);
@@ -122,6 +127,7 @@ export class PanelSink implements SourcePort {
     let { interrupts, replugs } = hpd;
     return () => {
       clock.advanceTo(this.wallUs?.() ?? clock.nowUs + HPD_READ_US);
+      this.onIdle?.(clock.nowUs, false);
       const status = { high: hpd.isHigh, interrupts: hpd.interrupts - interrupts, replugs: hpd.replugs - replugs };
       ({ interrupts, replugs } = hpd);
       return status;
@@ -193,6 +199,11 @@ export class PanelSink implements SourcePort {
 
   close(): void {
     this.stream.end(this.time());
+  }
+
+  /** Closes the panel of a source that crashed or was stopped, and is not blamed for what it left undone. */
+  cut(): void {
+    this.stream.end(this.time(), { isCut: true });
   }
 
   /** The panel, brought up to the present. */

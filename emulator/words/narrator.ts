@@ -115,6 +115,6 @@ export class Narrator {
 export function findingLines(findings: readonly Finding[]): string[] {
   return findings.flatMap((finding) => [
     printable(findingWords(finding)),
-    printable(`  at ${formatDuration(finding.timeUs)}. Source: ${finding.basis}`),
+    printable(`  at ${formatDuration(finding.timeUs)}. Basis: ${finding.basis}`),
   ]);
 }

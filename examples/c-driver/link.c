@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { DPCD_1_4 = 0x14, EDP_1_4 = 0x03 };
+enum { DPCD_1_2 = 0x12, DPCD_1_4 = 0x14, EDP_1_4 = 0x03 };
 enum { TPS3_SUPPORTED = 0x40, ENHANCED_FRAME = 0x80, TPS4_SUPPORTED = 0x80, EXTENDED_CAPS_PRESENT = 0x80 };
 enum { ALTERNATE_SCRAMBLER = 0x01, ANSI_8B10B = 0x01, INTERVAL_MASK = 0x7f };
 enum { NO_PATTERN = 0x00, PATTERN_1 = 0x21, PATTERN_2 = 0x22, PATTERN_3 = 0x23, PATTERN_4 = 0x07 }; /* 0x20: unscrambled */
@@ -13,7 +13,7 @@ enum { ALIGNMENT_AT = 2, REQUESTS_AT = 4, STATUS_BYTES = 6 }; /* Counted from LA
 
 static const unsigned source_rates_mbps[] = {8100, 6480, 5400, 4320, 3240, 2700, 2430, 2160, 1620};
 const char source_limits[] = "lanes=4 rates=1620,2160,2430,2700,3240,4320,5400,6480,8100 "
-			     "swing=3 pre-emphasis=3 patterns=1,2,3,4 timeout=400";
+			     "swing=3 pre-emphasis=3 patterns=1,2,3,4 timeout=400 revision=1.4";
 
 bool read_capabilities(struct panel *panel)
 {
@@ -24,7 +24,7 @@ bool read_capabilities(struct panel *panel)
 	if (caps[TRAINING_AUX_RD_INTERVAL] & EXTENDED_CAPS_PRESENT && !dpcd_read(EXTENDED_DPCD_REV, caps, sizeof panel->caps))
 		return false;
 	if (!dpcd_read(EDP_DPCD_REV, &edp_revision, 1))
-		return false;
+		edp_revision = 0;
 	if (edp_revision >= EDP_1_4 && !dpcd_read(SUPPORTED_LINK_RATES, table, sizeof table))
 		return false;
 	for (int i = 0; i < 8; i++) /* In units of 200 kHz. */
@@ -182,7 +182,8 @@ static bool train_with(struct panel *panel, struct link link, uint8_t pattern)
 
 bool train_at(struct panel *panel, struct link link)
 {
-	bool has_3 = panel->caps[MAX_LANE_COUNT] & TPS3_SUPPORTED, has_4 = panel->caps[MAX_DOWNSPREAD] & TPS4_SUPPORTED;
+	bool has_3 = panel->caps[DPCD_REV] >= DPCD_1_2 && panel->caps[MAX_LANE_COUNT] & TPS3_SUPPORTED;
+	bool has_4 = panel->caps[DPCD_REV] >= DPCD_1_4 && panel->caps[MAX_DOWNSPREAD] & TPS4_SUPPORTED;
 
 	/* Some panels advertise pattern 4 and cannot train on it. */
 	return (has_4 && train_with(panel, link, PATTERN_4)) || train_with(panel, link, has_3 ? PATTERN_3 : PATTERN_2);

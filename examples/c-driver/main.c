@@ -78,7 +78,7 @@ static bool wake(void)
 	return dpcd_read(DPCD_REV, &revision, 1);
 }
 
-/* From HPD to video. An unplug on the way starts it again. */
+/* From HPD to video. A failure may pass, and an unplug on the way starts it again. */
 static bool bring_up(void)
 {
 	for (int try = 0; try < 3 && await_hpd(HPD_TIMEOUT_US); try++) {
@@ -87,8 +87,6 @@ static bool bring_up(void)
 		if ((wake() || (hpd.high && dpcd_write_byte(SET_POWER, D3) && wake())) && read_capabilities(&panel) &&
 		    read_edid(&panel) && list_modes() && train())
 			return true;
-		if (await_hpd(0) && hpd.replugs == 0)
-			break;
 	}
 	return false;
 }

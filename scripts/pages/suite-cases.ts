@@ -1,29 +1,13 @@
 import { DEFAULT_PANEL } from "../../emulator/profile/catalog/catalog.ts";
 import { ALL_CASES, CASE_GROUPS } from "../../src/testing/suite/cases/all-cases.ts";
-import { prepareCase } from "../../src/testing/suite/cases/prepare.ts";
+import { caseFacts } from "../../src/testing/suite/cases/case-facts.ts";
 import type { SuiteCase } from "../../src/testing/suite/cases/suite-case.ts";
-import { missingDutyReason } from "../../src/testing/suite/run/run-trial.ts";
 import { OUTCOME_RULES, type OutcomeRule } from "../../src/testing/suite/verdict/outcome-rules.ts";
-import { DUTIES } from "../../src/testing/suite/verdict/trial.ts";
 import { code, table } from "../markdown.ts";
 
-const EXPECTATIONS: Record<string, string> = {
-  picture: "picture",
-  "both-rounds": "picture in both rounds",
-  recovery: "picture, and recovery",
-  "orderly-end": "may give up",
-};
-
 function caseRow(suiteCase: SuiteCase): string[] {
-  const trial = prepareCase(suiteCase, DEFAULT_PANEL, []);
-  const needs = DUTIES.filter((duty) => missingDutyReason(prepareCase(suiteCase, DEFAULT_PANEL, [duty]), [duty]));
-  return [
-    code(suiteCase.id),
-    suiteCase.title,
-    `${EXPECTATIONS[trial.expect ?? ""]}${trial.scenario.lawful === false ? " †" : ""}`,
-    needs.join(", "),
-    suiteCase.modelledOn?.join(", ") ?? "",
-  ];
+  const { id, title, expected, lawful, needs, modelledOn } = caseFacts(suiteCase, DEFAULT_PANEL);
+  return [code(id), title, `${expected}${lawful ? "" : " †"}`, needs.join(", "), modelledOn.join(", ")];
 }
 
 const ruleRow = ({ id, summary, isAbsolute }: OutcomeRule): string[] => [code(id), summary, isAbsolute ? "no" : "yes"];

@@ -11,6 +11,8 @@ const COMMANDS = [
   "show",
   "serve",
   "test",
+  "rules",
+  "cases",
   "explore",
   "import",
   "decode",
@@ -42,11 +44,17 @@ async function main(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: "user" });
 }
 
-// A reader such as `head` may leave before the output ends.
+// A reader such as `head` may leave before the output ends. The command still ends as it would have.
+let hasLostOutput = false;
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") process.stderr.write(`error: cannot write the output: ${error.message}\n`);
-  process.exit(error.code === "EPIPE" ? undefined : 2);
+  if (["EPIPE", "ERR_STREAM_DESTROYED"].includes(error.code ?? "") || hasLostOutput) return;
+  hasLostOutput = true;
+  process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+  process.once("exit", () => {
+    process.exitCode ||= 2;
+  });
 });
+process.stderr.on("error", () => {});
 
 /** Only the serial commands load the optional packages. */
 function explainMissingPackage(error: Error & { code?: string }): never {

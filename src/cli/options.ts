@@ -1,14 +1,32 @@
 // Flags that several commands share. The parsers of files load only when a file is named, to keep start-up quick.
 import { InvalidArgumentError, Option } from "commander";
+import { InputError } from "../../emulator/errors.ts";
+import type { Evidence } from "../../emulator/events.ts";
 import { DEFAULT_PANEL, findPanel } from "../../emulator/profile/catalog/catalog.ts";
 import type { Profile } from "../../emulator/profile/schema.ts";
 import { findScenario } from "../../emulator/scenario/quirks.ts";
 import type { Scenario } from "../../emulator/scenario/schema.ts";
+import { tell } from "./print.ts";
+
+/** Only the last of several counts, and that is said. */
+function once(option: Option): Option {
+  let first: string | undefined;
+  return option.argParser((text) => {
+    if (first !== undefined && first !== text)
+      tell(`warning: ${option.long} was given twice, and only the last counts: ${text}`);
+    first = text;
+    return text;
+  });
+}
 
 export const panelOption = (): Option =>
-  new Option("--panel <name|file>", "a built-in panel, or a profile").default(DEFAULT_PANEL.name);
+  once(new Option("--panel <name|file>", "a built-in panel, or a profile").default(DEFAULT_PANEL.name));
 
-export const scenarioOption = (): Option => new Option("--scenario <name|file>", "a built-in scenario, or your own");
+export const scenarioOption = (): Option =>
+  once(new Option("--scenario <name|file>", "a built-in scenario, or your own"));
+
+export const caseOption = (): Option =>
+  once(new Option("--case <id>", "the panel of one case of the suite").conflicts("scenario"));
 
 export const traceOption = (): Option => new Option("--trace <file>", "write every event there, as JSON Lines");
 
@@ -22,6 +40,9 @@ export const collectList = (text: string, earlier: string[] = []): string[] => [
   ...earlier,
   ...text.split(/[\s,]+/).filter(Boolean),
 ];
+
+export const withoutOption = (): Option =>
+  new Option("--without <list>", "what the source does not do: power, hpd, video").argParser(collectList);
 
 /** Check the result with `checkWaivers`. */
 export const waiveOption = (): Option =>
@@ -41,4 +62,22 @@ export async function resolvePanel(panel: string): Promise<Profile> {
 export async function resolveScenario(scenario: string | undefined, panel: Profile): Promise<Scenario | undefined> {
   if (scenario === undefined) return undefined;
   return findScenario(scenario) ?? (await import("../files/load.ts")).loadScenario(scenario, panel);
+}
+
+export interface SetupOptions {
+  panel: string;
+  scenario?: string;
+  case?: string;
+  without?: string[];
+}
+
+/** The panel and scenario that the flags name, with a case fitted as `test` fits it. */
+export async function resolveSetup(
+  options: SetupOptions,
+): Promise<{ profile: Profile; scenario?: Scenario; evidence?: Evidence[] }> {
+  const profile = await resolvePanel(options.panel);
+  if (options.case === undefined && !options.without)
+    return { profile, scenario: await resolveScenario(options.scenario, profile) };
+  if (options.case === undefined) throw new InputError("--without goes with --case");
+  return (await import("./case-setup.ts")).caseSetup(options.case, profile, options.without ?? []);
 }

@@ -1,8 +1,11 @@
 // What `test` and `explore` share: the flags about a source, and running it until the user interrupts.
-import { InvalidArgumentError, Option } from "commander";
+
+import { type Command, InvalidArgumentError } from "commander";
 import { shellLine } from "../testing/suite/results/shell-words.ts";
 import { DEFAULT_TIMEOUT_MS, MAX_TIMEOUT_MS } from "../testing/suite/run/run-trial.ts";
-import { collectList, wholeNumber } from "./options.ts";
+import type { TcpPlace } from "../testing/suite/verdict/trial.ts";
+import { waiveOption, wholeNumber, withoutOption } from "./options.ts";
+import { ownCommand } from "./own-command.ts";
 import { interruption } from "./signals.ts";
 
 export interface SourceOptions {
@@ -12,6 +15,9 @@ export interface SourceOptions {
   clock?: "virtual" | "real";
   timeout: number;
   jobs?: number;
+  tcp?: boolean;
+  tcpBind?: string;
+  tcpHost?: string;
 }
 
 const DEFAULT_TIMEOUT_S = DEFAULT_TIMEOUT_MS / 1000;
@@ -23,44 +29,45 @@ function parseSeconds(text: string): number {
   throw new InvalidArgumentError(`Expected a number of seconds above 0, and at most ${MAX_TIMEOUT_MS / 1000}.`);
 }
 
-export const withoutOption = (): Option =>
-  new Option("--without <list>", "what the source does not do: power, hpd, video").argParser(collectList);
+export function addSourceOptions(command: Command): Command {
+  return command
+    .addOption(withoutOption())
+    .addOption(waiveOption())
+    .option("--timeout <seconds>", "end a source that takes longer for one run", parseSeconds, DEFAULT_TIMEOUT_S)
+    .option("--jobs <n>", "how many sources run at once (default: enough for every core)", wholeNumber(1, MAX_JOBS))
+    .option("--tcp", "serve the panel on a TCP port of 127.0.0.1, and not on a Unix socket")
+    .option("--tcp-bind <address>", "with TCP: the address to listen on")
+    .option("--tcp-host <name>", "with TCP: this machine's name in a container or a virtual machine");
+}
 
-export const timeoutOption = (): Option =>
-  new Option("--timeout <seconds>", "end a source that takes longer for one run")
-    .argParser(parseSeconds)
-    .default(DEFAULT_TIMEOUT_S);
-
-export const jobsOption = (): Option =>
-  new Option("--jobs <n>", "how many sources run at once (default: enough for every core)").argParser(
-    wholeNumber(1, MAX_JOBS),
-  );
+export function tcpPlace({ tcp, tcpBind, tcpHost }: SourceOptions): TcpPlace | undefined {
+  return tcp || tcpBind || tcpHost ? { bind: tcpBind, name: tcpHost } : undefined;
+}
 
 /** The command that runs one case or scenario again. `selection` is the flag that names it. */
 export function repeatCommand(options: SourceOptions, selection: string[], command: string[]): string {
   const { panel, without = [], waive = [], clock = "virtual", timeout } = options;
   return shellLine([
-    ...["edp-sink", "test", "--panel", panel, ...selection],
+    ...[...ownCommand(), "test", "--panel", panel, ...selection],
     ...(without.length > 0 ? ["--without", without.join(",")] : []),
     ...waive.flatMap((rule) => ["--waive", rule]),
     ...(clock === "virtual" ? [] : ["--clock", clock]),
     ...(timeout === DEFAULT_TIMEOUT_S ? [] : ["--timeout", String(timeout)]),
+    ...(options.tcp ? ["--tcp"] : []),
+    ...(options.tcpBind ? ["--tcp-bind", options.tcpBind] : []),
+    ...(options.tcpHost ? ["--tcp-host", options.tcpHost] : []),
     ...["--", ...command],
   ]);
 }
 
-/** `work` ends its sources and rejects when the signal fires. The process then ends, and this gives nothing. */
-export async function untilInterrupted<Result>(
-  work: (signal: AbortSignal) => Promise<Result>,
-): Promise<Result | undefined> {
+/** When the signal fires, `work` ends its sources and saves what it has. The process then ends by that signal. */
+export async function untilInterrupted(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
   const interrupted = new AbortController();
   void interruption().then((signal) => interrupted.abort(signal));
-  try {
-    return await work(interrupted.signal);
-  } catch (error) {
-    if (!interrupted.signal.aborted) throw error;
-    // A shell stops its own loop only if the signal ends this process.
-    process.kill(process.pid, interrupted.signal.reason);
-    return undefined;
-  }
+  await work(interrupted.signal);
+  if (!interrupted.signal.aborted) return;
+  process.exitCode = 1;
+  await new Promise((resolve) => process.stdout.write("", resolve));
+  // A shell stops its own loop only if the signal ends this process.
+  process.kill(process.pid, interrupted.signal.reason);
 }

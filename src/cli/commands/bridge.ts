@@ -15,7 +15,6 @@ const SHOW_EVERY_MS = 250;
 interface Options {
   serial: string;
   panel: string;
-  scenario?: string;
   trace?: string;
   waive?: string[];
   verbose?: boolean;
@@ -35,8 +34,7 @@ function uncheckedLines(judge: Judge): string[] {
 
 async function bridge(options: Options): Promise<void> {
   const { serial, trace: tracePath } = options;
-  const profile = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario, profile);
+  const { profile, scenario } = await flags.resolveSetup(options);
   const waived = options.waive && checkWaivers(options.waive);
   protectInputs(tracePath, [options.panel, options.scenario]);
   const { BridgeHost } = await import("../../connect/bridge/host.ts");
@@ -86,6 +84,7 @@ export function register(program: Command): void {
     .requiredOption("--serial <path>", "its serial port, such as /dev/ttyUSB0")
     .addOption(flags.panelOption())
     .addOption(flags.scenarioOption())
+    .addOption(flags.caseOption())
     .addOption(flags.traceOption())
     .addOption(flags.waiveOption())
     .option("--verbose", "print every event, and every register of each transaction")

@@ -10,17 +10,14 @@ import { runRound } from "../../testing/source/source.ts";
 import * as flags from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 
-interface Options {
-  panel: string;
-  scenario?: string;
+interface Options extends flags.SetupOptions {
   trace?: string;
   verbose?: boolean;
   json?: boolean;
 }
 
 async function demo(options: Options): Promise<void> {
-  const profile = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario, profile);
+  const { profile, scenario } = await flags.resolveSetup(options);
   protectInputs(options.trace, [options.panel, options.scenario]);
   const trace = options.trace === undefined ? undefined : openTrace(options.trace);
 
@@ -60,6 +57,7 @@ export function register(program: Command): void {
     .description("have the built-in source bring a panel up, and print the exchange")
     .addOption(flags.panelOption())
     .addOption(flags.scenarioOption())
+    .addOption(flags.caseOption())
     .addOption(flags.traceOption())
     .option("--verbose", "print every event, and every register of each transaction")
     .addOption(flags.jsonOption())

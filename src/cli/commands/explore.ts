@@ -7,6 +7,7 @@ import { saveScenario } from "../../testing/explore/scenario-file.ts";
 import {
   DEFAULT_RUNS,
   DEFAULT_SEED,
+  type Failure,
   MAX_RUNS,
   MAX_SEED,
   type Plan,
@@ -19,14 +20,7 @@ import { checkDuties, checkRunWaivers } from "../../testing/suite/cases/select.t
 import { detailLines } from "../../testing/suite/results/summary.ts";
 import * as flags from "../options.ts";
 import { printJson, printLines } from "../print.ts";
-import {
-  jobsOption,
-  repeatCommand,
-  type SourceOptions,
-  timeoutOption,
-  untilInterrupted,
-  withoutOption,
-} from "../source-options.ts";
+import { addSourceOptions, repeatCommand, type SourceOptions, tcpPlace, untilInterrupted } from "../source-options.ts";
 
 interface Options extends SourceOptions {
   seed: number;
@@ -74,31 +68,47 @@ async function explore(command: string[], options: Options): Promise<void> {
     without: checkDuties(options.without ?? []),
     waived: checkRunWaivers(options.waive ?? []),
     timeoutMs: options.timeout * 1000,
+    tcp: tcpPlace(options),
   };
   withFile(output, () => {
     mkdirSync(output, { recursive: true });
     accessSync(output, constants.W_OK);
   });
-  const found = await untilInterrupted((signal) => search(command, plan, options, signal));
-  if (!found) return;
+  await untilInterrupted(async (signal) =>
+    report(await search(command, plan, options, signal), command, options, signal.aborted),
+  );
+}
 
+function report(found: SearchResult, command: string[], options: Options, isInterrupted: boolean): void {
   const { runs } = found;
-  const failures = found.failures.map((failure) => {
+  const { seed, output, waive = [] } = options;
+  const saved = (failure: Failure): Failure & { file: string; replay: string } => {
     const file = saveScenario(output, failure.scenario);
     return { ...failure, file, replay: repeatCommand(options, ["--scenario", file], command) };
-  });
+  };
+  const [failures, warnings] = [found.failures.map(saved), found.warnings.map(saved)];
   if (failures.length > 0) process.exitCode = 1;
   if (options.json) {
-    const listed = failures.map(({ rule, file, replay, result }) => ({
-      rule,
-      file,
-      replay,
-      findings: result.findings,
-    }));
-    return printJson({ seed, runs, failures: listed });
+    const listed = (list: typeof failures): unknown[] =>
+      list.map(({ rule, file, replay, result }) => ({ rule, file, replay, findings: result.findings }));
+    printJson({
+      seed,
+      runs,
+      failures: listed(failures),
+      warnings: listed(warnings),
+      ...(waive.length > 0 && { waived: waive }),
+    });
+    return;
   }
-  const early = runs < options.runs ? ". The search ended early, as the source kept running into the timeout" : "";
+  const cause = isInterrupted ? "it was interrupted" : "the source kept running into the timeout";
+  const early = runs < options.runs ? `. The search ended early, as ${cause}` : "";
   printLines([
+    ...warnings.flatMap(({ rule, count, scenario, result, replay }) => [
+      `Warning ${rule}, in ${plural(count, "run")}. Simplest cause: ${scenario.description}`,
+      printable(`  ${result.findings.find((finding) => finding.rule === rule)?.message}`),
+      printable(`  Replay: ${replay}`),
+      "",
+    ]),
     ...failures.flatMap(({ rule, count, scenario, result, file, replay }) => [
       `FAIL ${rule}, in ${plural(count, "run")}. Simplest cause: ${scenario.description}`,
       ...detailLines(result, rule).map((line) => `  ${line}`),
@@ -106,12 +116,13 @@ async function explore(command: string[], options: Options): Promise<void> {
       printable(`  Replay: ${replay}`),
       "",
     ]),
+    ...(waive.length > 0 ? [printable(`Waived, and so not checked: ${waive.join(", ")}.`)] : []),
     `${plural(runs, "run")} with seed ${seed}: ${plural(failures.length, "distinct failure")}${early}`,
   ]);
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("explore")
     .description("search for the simplest lawful panel that breaks a source")
     .usage("[options] -- <command...>")
@@ -120,10 +131,7 @@ export function register(program: Command): void {
     .option("--seed <n>", "the same seed tries the same panels", flags.wholeNumber(0, MAX_SEED), DEFAULT_SEED)
     .option("--runs <n>", "how many panels to try", flags.wholeNumber(1, MAX_RUNS), DEFAULT_RUNS)
     .option("-o, --output <folder>", "where to write the scenario of each failure", ".")
-    .addOption(withoutOption())
-    .addOption(flags.waiveOption())
-    .addOption(timeoutOption())
-    .addOption(jobsOption())
     .addOption(flags.jsonOption())
     .action(explore);
+  addSourceOptions(command);
 }

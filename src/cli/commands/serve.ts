@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
 import { PanelSink } from "../../../emulator/sink/panel-sink.ts";
 import { checkWaivers } from "../../../emulator/sink/waivers.ts";
+import { findingLines } from "../../../emulator/words/narrator.ts";
 import { wallFor } from "../../connect/in-process/real-time.ts";
 import { Conversation, type SessionOpener } from "../../connect/line-protocol/conversation.ts";
 import { listen } from "../../connect/line-protocol/listen.ts";
@@ -12,25 +13,23 @@ import * as flags from "../options.ts";
 import { tell, warnOfTrace } from "../print.ts";
 import { interruption } from "../signals.ts";
 
-interface Options {
-  panel: string;
+interface Options extends flags.SetupOptions {
   stdio?: boolean;
   socket?: string;
   port?: number;
   host?: string;
   clock: "virtual" | "real";
   powered?: boolean;
-  scenario?: string;
   trace?: string;
   waive?: string[];
 }
 
 async function serve(options: Options): Promise<void> {
-  const { socket, port, host, clock, powered, trace } = options;
+  const { socket, port, host, clock, trace } = options;
+  const powered = options.powered || options.without?.some((duty) => duty.toLowerCase() === "power");
   const place = socket !== undefined ? { socket } : port !== undefined ? { port, host } : undefined;
   if (!place && !options.stdio) throw new InputError("say where to serve: --stdio, --socket PATH or --port N");
-  const profile = await flags.resolvePanel(options.panel);
-  const scenario = await flags.resolveScenario(options.scenario, profile);
+  const { profile, scenario, evidence } = await flags.resolveSetup(options);
   const waived = options.waive && checkWaivers(options.waive);
   protectInputs(trace, [options.panel, options.scenario]);
 
@@ -41,15 +40,14 @@ async function serve(options: Options): Promise<void> {
   const server = place && (await listen(place, openSession));
   try {
     const onEvent = trace === undefined ? undefined : openTrace(trace, warnOfTrace);
-    sink = new PanelSink(profile, { scenario, wall: wallFor(clock), powered, waived, onEvent });
+    sink = new PanelSink(profile, { scenario, wall: wallFor(clock), powered, waived, evidence, onEvent });
     tell(`ready: ${profile.name} on ${server?.address ?? "standard input"}`);
     if (server) {
       await interrupted;
     } else {
       const conversation = new Conversation(process.stdin, process.stdout, openSession, true);
-      // A reader that leaves ends the process at once.
-      process.once("exit", () => sink.close());
-      await Promise.race([interrupted, conversation.done]);
+      const readerLeft = new Promise((resolve) => process.stdout.once("error", resolve));
+      await Promise.race([interrupted, conversation.done, readerLeft]);
       conversation.close();
       process.stdin.destroy();
     }
@@ -57,6 +55,7 @@ async function serve(options: Options): Promise<void> {
     server?.close();
   }
   sink.close();
+  if (options.case !== undefined) findingLines(sink.findings()).forEach(tell);
 }
 
 export function register(program: Command): void {
@@ -71,6 +70,8 @@ export function register(program: Command): void {
     .addOption(flags.clockOption())
     .option("--powered", "start with VDD on and HPD high")
     .addOption(flags.scenarioOption())
+    .addOption(flags.caseOption())
+    .addOption(flags.withoutOption())
     .addOption(flags.traceOption())
     .addOption(flags.waiveOption())
     .action(serve);

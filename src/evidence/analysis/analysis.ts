@@ -26,13 +26,15 @@ export interface Summary {
 const RECENT_EVENTS = 32;
 const MAX_FOREIGN_FINDINGS = 1000;
 
+const keyOf = ({ rule, timeUs, seen }: Finding): string => `${rule} ${timeUs} ${seen}`;
+
 /** All that `decode` works out from one pass over a recording, in bounded memory. */
 export class Analysis {
   readonly training = new AttemptRuns(() => this.line);
 
   private readonly judge: Judge;
   private readonly replay: Replay | undefined;
-  private readonly findingLines: (number | undefined)[] = [];
+  private readonly findingLines = new Map<string, number | undefined>();
   /** A trace's findings that come from no rule here, and so cannot be found again. */
   private readonly foreignFindings: Finding[] = [];
   private line: number | undefined;
@@ -46,7 +48,7 @@ export class Analysis {
   ) {
     this.judge = new Judge({
       waive: options.waive,
-      onFinding: ({ timeUs }) => this.findingLines.push(this.lineAt(timeUs)),
+      onFinding: (finding) => this.findingLines.set(keyOf(finding), this.lineAt(finding.timeUs)),
     });
     this.replay = options.panel && new Replay(options.panel);
   }
@@ -68,7 +70,9 @@ export class Analysis {
     this.training.observe({ type: "end", timeUs: 0 });
     const [edid, other] = this.recording.edids;
     if (edid && !other) this.replay?.compareEdid(edid.bytes);
-    const findings = this.judge.findings().map((finding, i) => ({ ...finding, line: this.findingLines[i] }));
+    const findings = this.judge
+      .findings()
+      .map((finding) => ({ ...finding, line: this.findingLines.get(keyOf(finding)) }));
     return {
       attempts: this.training.attempts,
       unlistedAttempts: this.training.unlistedAttempts,

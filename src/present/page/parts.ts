@@ -12,6 +12,11 @@ export function signed(tone: Tone, words: Content): Html {
   return html`<span class="${tone}"><span aria-hidden="true">${SIGNS[tone]}</span>&nbsp;${words}</span>`;
 }
 
+/** Messages mark a command with backticks. */
+export function withCode(text: string): Content {
+  return text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? html`<code>${part}</code>` : part));
+}
+
 /** How times are shown. A log keeps the seconds of its own lines, and one without usable times shows none. */
 export type Times = "trace" | "log" | "none";
 

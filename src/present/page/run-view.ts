@@ -7,7 +7,7 @@ import { formatDuration } from "../../../emulator/text.ts";
 import { type Content, Html, html } from "./html.ts";
 import { factsOf, outcomeOf } from "./outcome.ts";
 import { type PageData, packEvents } from "./packed-events.ts";
-import { allowedWords, counted, formatTime, goButton, indexAt, placeWords, signed } from "./parts.ts";
+import { allowedWords, counted, formatTime, goButton, indexAt, placeWords, signed, withCode } from "./parts.ts";
 import type { Run } from "./run.ts";
 
 /** The source cannot be blamed for these. */
@@ -27,7 +27,7 @@ export function findingItem({ severity, rule, seen, allowed, basis, count }: Fin
   const tone = severity === "error" ? "bad" : "warn";
   return html`<li class="finding ${severity}">
 <p>${signed(tone, severity)} <code>${rule}</code> ${where}${count > 1 && `, the first of ${count} times`}</p>
-<dl><dt>Seen</dt><dd>${seen}</dd><dt>Allowed</dt><dd>${allowed}</dd><dt>Basis</dt><dd class="muted">${basis}</dd></dl>
+<dl><dt>Seen</dt><dd>${withCode(seen)}</dd><dt>Allowed</dt><dd>${withCode(allowed)}</dd><dt>Basis</dt><dd class="muted">${withCode(basis)}</dd></dl>
 </li>`;
 }
 

@@ -1,34 +1,21 @@
 import { stripVTControlCharacters } from "node:util";
-import type { Finding, SinkEvent } from "../../../emulator/events.ts";
+import { causesOf } from "../../testing/suite/results/causes.ts";
+import {
+  countOf,
+  failsRun,
+  hasFailed,
+  isKnownFailure,
+  runNotes,
+  type SuiteRun,
+} from "../../testing/suite/results/suite-run.ts";
+import type { CaseResult } from "../../testing/suite/run/run-suite.ts";
 import { OUTCOME_RULES } from "../../testing/suite/verdict/outcome-rules.ts";
 import { pageDocument } from "./document.ts";
 import { type Content, type Html, html } from "./html.ts";
 import { findingsTally } from "./outcome.ts";
-import { counted, formatCount, formatTime, signed } from "./parts.ts";
+import { counted, formatCount, formatTime, signed, withCode } from "./parts.ts";
 import { judgeRun } from "./run.ts";
 import { factList, findingItem, runView } from "./run-view.ts";
-
-export interface SuitePageCase {
-  id: string;
-  title: string;
-  verdict: "pass" | "fail" | "skip";
-  /** Why it was skipped, or failed. Without it, a failure shows its first error. */
-  reason?: string;
-  findings: readonly Finding[];
-  /** The command line that runs this case alone. */
-  repeat?: string;
-  /** What the source printed. Only a failing case shows it. */
-  output?: string;
-  /** From the start event on, and bounded as `EventLog` does it. Only a failing case shows them. */
-  events?: readonly SinkEvent[];
-}
-
-export interface SuitePageInput {
-  panel: string;
-  /** The source's command line, as a shell would take it. */
-  command: string;
-  cases: readonly SuitePageCase[];
-}
 
 const MAX_OUTPUT_CHARACTERS = 100_000;
 const MAX_LINKED_CASES = 4;
@@ -47,10 +34,10 @@ function outputView(output: string, isOpen: boolean): Content {
 <pre tabindex="0">${text.slice(-MAX_OUTPUT_CHARACTERS)}</pre></details>`;
 }
 
-function caseBody({ verdict, findings, repeat, output = "", events = [] }: SuitePageCase): Content {
+function caseBody({ verdict, findings, output, events }: CaseResult, repeat: string): Content {
   const isFailed = verdict === "fail";
   const head = [
-    repeat !== undefined && factList([["Repeat with", html`<code class="command">${repeat}</code>`]]),
+    factList([["Repeat with", html`<code class="command">${repeat}</code>`]]),
     isFailed &&
       outputView(
         output,
@@ -64,62 +51,69 @@ function caseBody({ verdict, findings, repeat, output = "", events = [] }: Suite
   return [head, runView(judgeRun(events, { findings }), [], 3)];
 }
 
-function caseView(one: SuitePageCase, isOpen: boolean): Html {
-  const { id, title, verdict, findings } = one;
+function caseView(run: SuiteRun, one: CaseResult, isOpen: boolean): Html {
+  const { id, title, verdict, findings, notes = [] } = one;
   const error = findings.find(({ severity }) => severity === "error");
-  const reason = one.reason ?? (error && `${error.rule}: ${error.seen}`);
+  const reason = [
+    isKnownFailure(run, one) && "known",
+    one.reason ?? (error && `${error.rule}: ${error.seen}`),
+    ...notes,
+  ]
+    .filter(Boolean)
+    .join("; ");
   const tally = findings.length > 0 && findingsTally(findings);
   return html`<details class="case ${verdict}" id="${id}" ${isOpen && "open"}>
 <summary>${signed(VERDICTS[verdict].tone, verdict)} <code>${id}</code> ${title}
-${tally && signed(tally.tone, tally.words)}${reason && html`<span class="reason">${reason}</span>`}</summary>
-${caseBody(one)}
+${tally && signed(tally.tone, tally.words)}${reason && html`<span class="reason">${withCode(reason)}</span>`}</summary>
+${caseBody(one, run.repeatCommand(id))}
 </details>`;
 }
 
-/** One bug fails many cases, so this is the shorter list to work through. */
-function errorsByRule(cases: readonly SuitePageCase[]): Content {
-  const idsByRule = new Map<string, Set<string>>();
-  for (const { id, findings } of cases) {
-    for (const { rule, severity } of findings) {
-      if (severity === "error") idsByRule.set(rule, (idsByRule.get(rule) ?? new Set<string>()).add(id));
-    }
-  }
-  const rows = [...idsByRule]
-    .sort((a, b) => b[1].size - a[1].size)
-    .map(([rule, ids]) => {
-      const links = [...ids]
-        .slice(0, MAX_LINKED_CASES)
-        .map((id, i) => html`${i > 0 && ", "}<a href="#${id}">${id}</a>`);
-      const more = ids.size > links.length && ` and ${ids.size - links.length} more`;
-      return html`<dt><code>${rule}</code></dt><dd>${counted(ids.size, "case")}: ${links}${more}</dd>`;
-    });
+function caseLinks(cases: readonly CaseResult[]): Content {
+  const linksTo = (some: readonly CaseResult[]): Content =>
+    some.map(({ id }, i) => html`${i > 0 && ", "}<a href="#${id}">${id}</a>`);
+  const more = cases.slice(MAX_LINKED_CASES);
+  return [
+    linksTo(cases.slice(0, MAX_LINKED_CASES)),
+    more.length > 0 && html`<details><summary>and ${more.length} more</summary>${linksTo(more)}</details>`,
+  ];
+}
+
+function causesView(run: SuiteRun): Content {
+  const rows = causesOf(run.results, (finding, { id }) => failsRun(run, id, finding)).map(
+    ({ rule, cases, clears }) =>
+      html`<dt><code>${rule}</code></dt><dd>In ${counted(cases.length, "case")}, and mending it clears ${clears}: ${caseLinks(cases)}</dd>`,
+  );
   return (
-    rows.length > 0 && html`<section><h2 class="title">Errors, by rule</h2><dl class="by-rule">${rows}</dl></section>`
+    rows.length > 0 &&
+    html`<section><h2 class="title">What to mend, in this order</h2><dl class="by-rule">${rows}</dl></section>`
   );
 }
 
 /** The verdicts of `test` as one page, failures first. Each failure opens on the view that `report` gives. */
-export function suitePage({ panel, command, cases }: SuitePageInput): string {
-  const withVerdict = (wanted: string): SuitePageCase[] => cases.filter(({ verdict }) => verdict === wanted);
-  const [failed, passed, skipped] = [
-    withVerdict("fail").length,
-    withVerdict("pass").length,
-    withVerdict("skip").length,
-  ];
-  const tally = `${failed > 0 ? `${failed} failed, ` : ""}${passed} passed${skipped > 0 ? `, ${skipped} skipped` : ""}`;
+export function suitePage(run: SuiteRun, command: string): string {
+  const { panel, results, stale = [] } = run;
+  const [failed, passed, skipped] = [countOf(results, "fail"), countOf(results, "pass"), countOf(results, "skip")];
+  const known = results.filter((result) => isKnownFailure(run, result)).length;
+  const failures = failed > 0 ? `${failed} failed${known > 0 ? ` (${known} known)` : ""}, ` : "";
+  const tally = `${failures}${passed} passed${skipped > 0 ? `, ${skipped} skipped` : ""}`;
+  const notes = [...runNotes(run), ...stale.map((entry) => `In the baseline, but no longer failing: ${entry}`)];
   const groups = Object.entries(VERDICTS).map(([verdict, { title }]) => {
-    const views = withVerdict(verdict).map((one) => caseView(one, verdict === "fail" && failed === 1));
+    const views = results.flatMap((one) =>
+      one.verdict === verdict ? caseView(run, one, verdict === "fail" && failed === 1) : [],
+    );
     return views.length > 0 && html`<section><h2 class="title">${title}</h2>${views}</section>`;
   });
   return pageDocument(
     `${tally}: ${panel}`,
     html`<header><p class="muted">edp-sink test suite</p>
-<h1>${signed(failed > 0 ? "bad" : passed > 0 ? "good" : "plain", tally)}</h1></header>
+<h1>${signed(hasFailed(run) ? "bad" : passed === 0 ? "plain" : failed + notes.length > 0 ? "warn" : "good", tally)}</h1></header>
 ${factList([
   ["Panel", panel],
   ["Source", html`<code class="command">${command}</code>`],
+  ...notes.map((note): [string, string] => ["Note", note]),
 ])}
-${failed > 1 && errorsByRule(cases)}
+${results.length > 1 && causesView(run)}
 ${groups}`,
   );
 }

@@ -9,6 +9,8 @@ import { detailLines } from "../suite/results/summary.ts";
 import { SUITE_OPTION_CHECKS, type SuiteOptions } from "../suite/test-suite.ts";
 import type { SourceFunction } from "../suite/verdict/trial.ts";
 
+import type { Failure } from "./search.ts";
+
 export interface ExploreOptions extends SuiteOptions {
   /** Default 1. */
   seed?: number;
@@ -21,14 +23,18 @@ export interface ExploreOptions extends SuiteOptions {
 export interface ExploreResult {
   /** Fewer than were asked for, where the source kept running into the timeout. */
   runs: number;
-  failures: {
-    rule: string;
-    /** The simplest that was found to break the rule. */
-    scenario: Scenario;
-    findings: Finding[];
-    /** The findings and what led to them, as lines of text. */
-    details: string;
-  }[];
+  failures: Found[];
+  /** The same for each rule that only warned. */
+  warnings: Found[];
+}
+
+interface Found {
+  rule: string;
+  /** The simplest that was found to break the rule. */
+  scenario: Scenario;
+  findings: Finding[];
+  /** The findings and what led to them, as lines of text. */
+  details: string;
 }
 
 /** Searches for the simplest lawful panels that break a source. */
@@ -56,13 +62,11 @@ export async function explore(source: SourceFunction, options: ExploreOptions = 
   const found = await search.find(runs, [search.runner], ({ stage, ...counts }) => {
     if (stage === "searching") onProgress?.(counts);
   });
-  return {
-    runs: found.runs,
-    failures: found.failures.map(({ rule, scenario, result }) => ({
-      rule,
-      scenario,
-      findings: result.findings,
-      details: detailLines(result, rule).join("\n"),
-    })),
-  };
+  const shown = ({ rule, scenario, result }: Failure): Found => ({
+    rule,
+    scenario,
+    findings: result.findings,
+    details: detailLines(result, rule).join("\n"),
+  });
+  return { runs: found.runs, failures: found.failures.map(shown), warnings: found.warnings.map(shown) };
 }

@@ -4,7 +4,7 @@ import { Document, isPair, isScalar, visit } from "yaml";
 import type { Scenario } from "../../../emulator/scenario/schema.ts";
 import { withFile } from "../../files/file-errors.ts";
 
-function scenarioYaml({ version, name, description, edid, ...rest }: Scenario): string {
+export function scenarioYaml({ version, name, description, edid, ...rest }: Scenario): string {
   const rows = edid?.replace(/.{32}/g, (row) => `${row.replace(/..(?!$)/g, "$& ")}\n`);
   const document = new Document({ version, name, description, ...rest, edid: rows }, { aliasDuplicateObjects: false });
   visit(document, {

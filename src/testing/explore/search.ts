@@ -18,13 +18,15 @@ const MOST_TRIES_TO_SHRINK = 500;
 const MOST_TIMEOUTS = 5;
 
 /** All of it is plain data, already checked. */
-export interface Plan extends Pick<TrialOptions, "without" | "waived" | "timeoutMs"> {
+export interface Plan extends Pick<TrialOptions, "without" | "waived" | "timeoutMs" | "tcp"> {
   panel: Profile;
   seed: number;
 }
 
+const WARNED = "warning ";
+
 export interface RunOutcome {
-  /** The rules that it broke, the earliest first. */
+  /** The rules that it broke, the earliest first. A rule that only warned has WARNED before its id. */
   errors: string[];
   timedOut: boolean;
 }
@@ -50,6 +52,8 @@ export interface SearchResult {
   /** Fewer than were asked for, where the source kept running into the timeout. */
   runs: number;
   failures: Failure[];
+  /** The same for warnings, one for each rule. */
+  warnings: Failure[];
 }
 
 interface Tried extends RunOutcome {
@@ -85,20 +89,31 @@ export class Search {
     const failed: [run: number, errors: string[]][] = [];
     let started = 0;
     let done = 0;
+    let failedRuns = 0;
     let timeouts = 0;
     const work = async (runner: Runner): Promise<void> => {
-      while (started < runs && timeouts < MOST_TIMEOUTS) {
+      while (started < runs && !this.signal?.aborted && timeouts < MOST_TIMEOUTS) {
         const run = started++;
         const { errors, timedOut } = await runner(run);
         if (errors.length > 0) failed.push([run, errors]);
+        if (errors.some((rule) => !rule.startsWith(WARNED))) failedRuns++;
         if (timedOut) timeouts++;
         done++;
-        onProgress?.({ stage: "searching", runs: done, failedRuns: failed.length });
+        onProgress?.({ stage: "searching", runs: done, failedRuns });
       }
     };
-    await Promise.all(runners.map(work));
-    if (failed.length > 0) onProgress?.({ stage: "shrinking", runs: done, failedRuns: failed.length });
-    return { runs: done, failures: await this.distinguish(failed.sort(([a], [b]) => a - b)) };
+    // An interrupted search still gives what it has found, without shrinking it any further.
+    await Promise.all(runners.map((runner) => work(runner).catch((error) => this.rethrow(error))));
+    if (failedRuns > 0) onProgress?.({ stage: "shrinking", runs: done, failedRuns });
+    const found = await this.distinguish(failed.sort(([a], [b]) => a - b));
+    const isWarning = ({ rule }: Failure): boolean => rule.startsWith(WARNED);
+    const failures = found.filter((each) => !isWarning(each));
+    const warnings = found.filter(isWarning).map((each) => ({ ...each, rule: each.rule.slice(WARNED.length) }));
+    return { runs: done, failures, warnings };
+  }
+
+  private rethrow(error: unknown): void {
+    if (!this.signal?.aborted) throw error;
   }
 
   /** Two runs are taken to share a cause if they break one rule, and the second has the traits that the first needs. */
@@ -110,7 +125,8 @@ export class Search {
       const rule = errors.find((error) => !causes.some((cause) => cause.errors.includes(error)));
       const alike = found.filter((failure) => failure.rule === rule);
       let known = rule === undefined ? causes.findLast((cause) => errors.includes(cause.rule)) : undefined;
-      if (alike.length >= MOST_CAUSES_OF_A_RULE) [known] = alike;
+      if (alike.length >= (rule?.startsWith(WARNED) || this.signal?.aborted ? 1 : MOST_CAUSES_OF_A_RULE))
+        [known] = alike;
       if (rule !== undefined && !known) {
         const simplest = await this.shrink(run, rule);
         known = found.find((each) => each.errors.includes(rule) && each.kinds.join() === simplest.kinds.join());
@@ -121,7 +137,7 @@ export class Search {
     return found.map(({ rule, count, scenario, result }) => ({
       rule,
       count,
-      scenario: { ...this.space.tidy(scenario), name: rule },
+      scenario: { ...this.space.tidy(scenario), name: rule.replace(WARNED, "") },
       result,
     }));
   }
@@ -133,7 +149,13 @@ export class Search {
     let timeouts = 0;
     await this.space.shrink(run, async (traits) => {
       const key = JSON.stringify(traits);
-      if (seen.has(key) || seen.size >= MOST_TRIES_TO_SHRINK || timeouts >= MOST_TIMEOUTS) return false;
+      if (
+        (simplest && this.signal?.aborted) ||
+        seen.has(key) ||
+        seen.size >= MOST_TRIES_TO_SHRINK ||
+        timeouts >= MOST_TIMEOUTS
+      )
+        return false;
       const tried = await this.try(traits);
       const fails = tried.errors.includes(rule);
       seen.add(key);
@@ -145,12 +167,14 @@ export class Search {
   }
 
   private async try(traits: readonly Trait[]): Promise<Tried> {
-    const { plan, signal } = this;
+    const { plan } = this;
     const trial = this.space.trialOf(traits);
-    const result = await runTrial(this.source, trial, { ...plan, signal });
-    const errors = result.findings.filter(({ severity }) => severity === "error").sort((a, b) => a.timeUs - b.timeUs);
+    const result = await runTrial(this.source, trial, plan);
+    const byTime = result.findings.toSorted((a, b) => a.timeUs - b.timeUs);
+    const errors = byTime.filter(({ severity }) => severity === "error");
+    const warnings = byTime.filter(({ severity }) => severity === "warning").map(({ rule }) => WARNED + rule);
     return {
-      errors: [...new Set(errors.map(({ rule }) => rule))],
+      errors: [...new Set([...errors.map(({ rule }) => rule), ...warnings])],
       timedOut: errors.length > 0 && result.durationMs >= (plan.timeoutMs ?? DEFAULT_TIMEOUT_MS),
       kinds: kindsOf(traits),
       scenario: trial.scenario,

@@ -26,6 +26,7 @@ function merge(a: Changes, b: Changes): Changes {
   if (a.capabilities && b.capabilities) merged.capabilities = mergeCapabilities(a.capabilities, b.capabilities);
   if (a.behavior && b.behavior) merged.behavior = { ...a.behavior, ...b.behavior };
   if (a.channel && b.channel) merged.channel = [...a.channel, ...b.channel];
+  if (a.dpcd && b.dpcd) merged.dpcd = [...a.dpcd, ...b.dpcd];
   if (a.faults && b.faults) merged.faults = [...a.faults, ...b.faults];
   return merged;
 }
@@ -65,7 +66,9 @@ export class Space {
   trialOf(traits: readonly Trait[]): Trial {
     const scenario = traits.map(({ changes }) => changes).reduce(merge, {});
     const title = [...new Set(traits.map(({ kind }) => kind))].join(", ") || "the plain panel";
-    return prepareCase({ id: "explored", title, scenario }, this.panel, this.without);
+    // What boot firmware left lasts for one round only.
+    const expect = scenario.bootRegisters ? "every-round" : undefined;
+    return prepareCase({ id: "explored", title, scenario, expect }, this.panel, this.without);
   }
 
   /** Goes from a run's panel to ever simpler ones, each time taking the first for which `stillFails` holds. */
@@ -91,6 +94,12 @@ export class Space {
     // Its shrinking can leave a trait that is not needed, above all the last one.
     for (let i = simplest.length - 1; i >= 0; i--) {
       if (!(await passes(simplest.toSpliced(i, 1)))) i = simplest.length;
+    }
+    // A revision may be the cause, and not what came with it.
+    for (const [i, { kind, changes }] of simplest.entries()) {
+      const revision = changes.capabilities?.revision;
+      if (revision && kind !== "revision")
+        await passes(simplest.with(i, { kind: "revision", slots: [], changes: { capabilities: { revision } } }));
     }
     // Where only its width matters, a whole link is a distraction.
     const link = simplest.findIndex((trait) => trait !== FOUR_LANES && hasFourLanes(trait));

@@ -8,7 +8,12 @@ import type { CapabilityChanges, ChannelEntry } from "../../../emulator/profile/
 import { STARTS_ASLEEP } from "../../../emulator/scenario/quirks.ts";
 import type { Effect, Trigger } from "../../../emulator/scenario/schema.ts";
 import { SELF_REFRESH_ERRORS } from "../../../emulator/scenario/vocabulary.ts";
-import { ONCE_A_ROUND, plainLink } from "../suite/cases/parts.ts";
+import { LUMINANCE } from "../suite/cases/backlight.ts";
+import { BOOT_STATES } from "../suite/cases/boot-states.ts";
+import { PARTIAL_WRITES } from "../suite/cases/edid.ts";
+import { repeated } from "../suite/cases/hpd.ts";
+import { ADJUSTS_AFTER_TRAINING, MODERN_FEATURES } from "../suite/cases/modern-edp.ts";
+import { atFirstRate, INTERRUPT, ONCE_A_ROUND, OTHER_BITS, plainLink, slowLock } from "../suite/cases/parts.ts";
 import { lengthenedEdid } from "../suite/cases/stand-in-edid.ts";
 import type { Changes, Stage } from "../suite/cases/suite-case.ts";
 import type { Duty } from "../suite/verdict/trial.ts";
@@ -27,6 +32,7 @@ const MOST_DEFERS = { native: 7, i2c: 6 };
 const MOST_SILENCES = 2;
 /** Interrupts lie on this grid, so that two never merge into a long pulse. */
 const INTERRUPT_GRID_US = 5000;
+const GRID_SLOTS = Array.from({ length: 31 }, (_, i) => `interrupt ${i - 15}`);
 
 const upTo = (min: number, max: number): Arbitrary<number> => fc.integer({ min, max });
 /** A record whose fields may each be missing, and shrink away. */
@@ -86,6 +92,8 @@ const CAPABILITIES = [
       })),
     "link",
   ),
+  // A revision is a trait of its own, so that it takes the blame where it alone is the cause.
+  capability("revision", fc.constantFrom<CapabilityChanges>({ revision: 1.2 }, { revision: 1.3 }, { revision: 1.4 })),
   capability(
     "training interval",
     fc.record({
@@ -101,6 +109,17 @@ const CAPABILITIES = [
     ),
   ),
   capability("eDP options", some({ noHandshake: fc.boolean(), alternateScrambler: fc.boolean() })),
+];
+
+const constant = (kind: string, changes: Changes, ...slots: string[]): Arbitrary<Trait> =>
+  fc.constant({ kind, slots: [kind, ...slots], changes });
+
+const FEATURES = [
+  ...Object.entries(MODERN_FEATURES).map(([kind, dpcd]) => constant(kind, { dpcd })),
+  constant("adjustment after training", ADJUSTS_AFTER_TRAINING, "link"),
+  constant("luminance backlight", { dpcd: LUMINANCE }, "Panel Replay"),
+  constant("other bits set", OTHER_BITS),
+  ...BOOT_STATES.map(({ title, scenario }) => constant(`boot firmware left ${title}`, scenario, "boot", "link")),
 ];
 
 const where = some({ lanes, ratesMbps: rates });
@@ -122,6 +141,19 @@ const CHANNELS = [
   lane(
     "greedy lane",
     level.map((request) => ({ clockRecovery: {}, equalization: {}, request })),
+  ),
+  trait(
+    "first rate fails",
+    fc.constantFrom<ChannelEntry>({ clockRecovery: "never" }, { equalization: "never" }),
+    atFirstRate,
+    "link",
+  ),
+  trait(
+    "slow lock",
+    fc.tuple(fc.constantFrom("clock-recovery" as const, "equalization" as const), upTo(2, 4)),
+    ([phase, reads]) => ({ faults: [slowLock(phase, reads)] }),
+    "slow lock",
+    "native refusals",
   ),
   lane(
     "dead lane",
@@ -178,6 +210,7 @@ const i2cOnly = some({ probability, request: fc.constantFrom("i2c-read" as const
 const AUX = [
   ...refusals("native", nativeOnly, fc.constant("defer")),
   ...refusals("i2c", i2cOnly, fc.constantFrom("i2c-defer", "defer")),
+  constant("partial I2C writes", { faults: [PARTIAL_WRITES] }, "i2c refusals"),
   trait(
     "short I2C reads",
     fc.tuple(upTo(1, 15), some({ probability })),
@@ -208,7 +241,8 @@ function timings({ panel }: Stage): Arbitrary<Trait>[] {
   ];
 }
 
-function interrupts({ panel, whileServing }: Stage, without: readonly Duty[]): Arbitrary<Trait>[] {
+function interrupts(stage: Stage, without: readonly Duty[]): Arbitrary<Trait>[] {
+  const { panel, whileServing } = stage;
   const interrupt = (kind: string, effect: Arbitrary<Effect>): Arbitrary<Trait> =>
     fc.tuple(effect, upTo(-15, 15), upTo(5, 10)).map(([change, step, tenths]) => {
       const when = { ...whileServing, atUs: (whileServing.atUs ?? 0) + step * INTERRUPT_GRID_US };
@@ -221,6 +255,12 @@ function interrupts({ panel, whileServing }: Stage, without: readonly Duty[]): A
   const lose = fc.constantFrom("symbol-lock" as const, "clock-recovery" as const, "alignment" as const);
   const traits = [
     interrupt("idle interrupt", fc.constant({})),
+    trait(
+      "many lost locks",
+      upTo(2, 8),
+      (count) => repeated(count, 20_000, "lock lost", { lose: "symbol-lock", ...INTERRUPT })(stage),
+      ...GRID_SLOTS,
+    ),
     interrupt(
       "lost lock",
       fc.tuple(lose, some({ lanes })).map(([what, only]) => ({ lose: what, ...only })),
@@ -256,7 +296,7 @@ export function anyTrait(stage: Stage, without: readonly Duty[]): Arbitrary<Trai
   const { edid } = stage.panel;
   const leastBlocks = Math.min(edid.length / EDID_BLOCK_BYTES + 1, 4);
   const longEdid = trait("long EDID", upTo(leastBlocks, 4), (blocks) => ({ edid: lengthenedEdid(edid, blocks) }));
-  const groups = [CAPABILITIES, CHANNELS, [...AUX, longEdid], timings(stage)];
+  const groups = [CAPABILITIES, CHANNELS, [...AUX, longEdid], timings(stage), FEATURES];
   if (!without.includes("hpd")) groups.push(interrupts(stage, without));
   return fc.oneof(...groups.map((group) => ({ arbitrary: fc.oneof(...group), weight: 2 })), {
     arbitrary: fc.constant(FOUR_LANES),

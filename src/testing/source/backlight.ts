@@ -1,4 +1,5 @@
 import { BITS, BRIGHTNESS_MODES, DPCD } from "../../../emulator/dpcd/registers.ts";
+import { LUMINANCE_CONTROLS, offers } from "../../../emulator/panel/luminance.ts";
 import { type AuxLink, attempt } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
 import type { PanelInfo } from "./probe.ts";
@@ -7,7 +8,16 @@ const PWM = { hz: 1000, percent: 80 };
 /** Between PWM and enable, either way: T15 and T16. */
 const PIN_GAP_US = 10_000;
 
-/** Uses the PWM pin where there is one, as some panels go dark when their brightness is set over AUX. */
+const NITS = 200;
+
+const lowByteFirst = (value: number, size: number): number[] =>
+  Array.from({ length: size }, (_, i) => (value >> (8 * i)) & 0xff);
+
+/** The first way to dim in cd/m² that the panel has offered. */
+const controlOf = ({ capabilities }: PanelInfo): (typeof LUMINANCE_CONTROLS)[number] | undefined =>
+  LUMINANCE_CONTROLS.find(({ control }) => offers(capabilities, control));
+
+/** Dims in cd/m² where it can. Otherwise it uses the PWM pin if there is one, as some panels go dark when their brightness is set over AUX. */
 export class Backlight {
   isOn = false;
   private usesAuxEnable = false;
@@ -19,7 +29,7 @@ export class Backlight {
 
   turnOn(panel: PanelInfo): void {
     this.isOn = true;
-    if (panel.hasPwmPin) {
+    if (panel.hasPwmPin && !controlOf(panel)) {
       this.port.pwm(PWM);
       this.port.wait(PIN_GAP_US);
     }
@@ -28,8 +38,10 @@ export class Backlight {
   }
 
   /** Writes the registers, which a replug resets. */
-  restore({ hasPwmPin, capabilities }: PanelInfo): void {
-    if (hasPwmPin || !this.isOn) return;
+  restore(panel: PanelInfo): void {
+    const { hasPwmPin, capabilities } = panel;
+    const control = controlOf(panel);
+    if ((hasPwmPin && !control) || !this.isOn) return;
     const { aux } = this;
     const { twoBytes, minBits, maxBits, auxEnable } = capabilities.backlight;
     const registerBits = twoBytes ? 16 : 8;
@@ -38,9 +50,14 @@ export class Backlight {
     // Enable over AUX is a capability of its own. Without it, the pin enables.
     this.usesAuxEnable = auxEnable;
     attempt(() => {
-      if (maxBits > 0) aux.write(DPCD.EDP_PWMGEN_BIT_COUNT, [bits]);
-      aux.write(DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB, twoBytes ? [level >> 8, level & 0xff] : [level]);
-      aux.write(DPCD.EDP_BACKLIGHT_MODE_SET, [BRIGHTNESS_MODES.indexOf("aux")]);
+      if (control) {
+        aux.write(control.levelAt, lowByteFirst(NITS * control.perNit, control.size));
+        aux.write(control.switchAt, [control.mask]);
+      } else {
+        if (maxBits > 0) aux.write(DPCD.EDP_PWMGEN_BIT_COUNT, [bits]);
+        aux.write(DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB, twoBytes ? [level >> 8, level & 0xff] : [level]);
+        aux.write(DPCD.EDP_BACKLIGHT_MODE_SET, [BRIGHTNESS_MODES.indexOf("aux")]);
+      }
       if (auxEnable) aux.write(DPCD.EDP_DISPLAY_CONTROL, [BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE]);
     });
   }

@@ -10,6 +10,7 @@ import { Hotplug } from "./hotplug.ts";
 import { chooseOutputs, type Output } from "./link-choice.ts";
 import { type PanelInfo, probe } from "./probe.ts";
 import { SelfRefresh } from "./self-refresh.ts";
+import { prepareStream } from "./stream.ts";
 import { answerTestRequest } from "./test-requests.ts";
 import { isLocked, readStatus, train } from "./training.ts";
 
@@ -116,7 +117,10 @@ export class Connection {
   private send(output: Output): boolean {
     const { port, aux, panel } = this;
     this.requirePanel();
-    if (!panel || !train(port, aux, panel.capabilities, output)) return false;
+    if (!panel) return false;
+    prepareStream(aux, panel.capabilities, output.mode);
+    this.selfRefresh.prepareReplay(panel, output.mode);
+    if (!train(port, aux, panel.capabilities, output)) return false;
     this.output = output;
     port.video(output.mode);
     return true;

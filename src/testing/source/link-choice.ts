@@ -6,8 +6,10 @@ import {
   payloadMbps,
   STANDARD_RATES_MBPS,
 } from "../../../emulator/dpcd/link-fields.ts";
+import { wholePicture } from "../../../emulator/edid/mode.ts";
 import type { VideoMode } from "../../../emulator/events.ts";
 import type { PanelInfo } from "./probe.ts";
+import { compressedForms, usesFec, withVaryingRefresh } from "./stream.ts";
 
 export interface Output extends Link {
   mode: VideoMode;
@@ -29,33 +31,36 @@ export function advertisedLinks({ capabilities }: PanelInfo): Link[] {
   return links.reverse();
 }
 
-/** The best first: the preferred mode at each depth from the panel's own down, then the EDID's other modes. */
-function listedModes({ edid }: PanelInfo): VideoMode[] {
+/**
+ * The best first. For a panel that decompresses, that is its fastest mode, plain or compressed. Then come the preferred
+ * mode at each depth from the panel's own down, and the EDID's other modes.
+ */
+function listedModes({ edid, capabilities }: PanelInfo): VideoMode[] {
+  const { segments } = capabilities;
   const modes: VideoMode[] = [];
-  for (const { clockKhz, hActive, hTotal, vActive, vTotal, interlaced } of edid.modes) {
-    for (
-      let bitsPerColor = edid.bitsPerColor ?? LOWEST_DEPTH;
-      !interlaced && bitsPerColor >= LOWEST_DEPTH;
-      bitsPerColor -= 2
-    ) {
-      modes.push({ clockKhz, hActive, hTotal, vActive, vTotal, bitsPerColor });
+  for (const listed of edid.modes.filter(({ interlaced }) => !interlaced)) {
+    const { clockKhz, hActive, hTotal, vActive, vTotal } = wholePicture(listed, segments, edid.segmentOverlap);
+    for (let bitsPerColor = edid.bitsPerColor ?? LOWEST_DEPTH; bitsPerColor >= LOWEST_DEPTH; bitsPerColor -= 2) {
+      modes.push({ clockKhz, hActive, hTotal, vActive, vTotal, bitsPerColor, ...(segments > 1 && { segments }) });
     }
   }
-  return modes;
+  if (!capabilities.compression) return modes;
+  const [fastest] = modes.toSorted((a, b) => b.clockKhz - a.clockKhz);
+  return fastest ? [fastest, ...compressedForms(fastest, capabilities), ...modes] : modes;
 }
-
-const fits = (mode: VideoMode, link: Link): boolean =>
-  neededMbps(mode.clockKhz, mode.bitsPerColor) <= payloadMbps(link.rateMbps, link.lanes);
 
 /** The links that carry a mode, each with the best that it carries. Those with a better mode come first. */
 export function chooseOutputs(panel: PanelInfo): Output[] {
+  const fits = (mode: VideoMode, { rateMbps, lanes }: Link): boolean =>
+    neededMbps(mode.clockKhz, mode.bitsPerColor, mode.dscBpp) <=
+    payloadMbps(rateMbps, lanes, usesFec(mode, panel.capabilities));
   const links = advertisedLinks(panel);
   const modes = listedModes(panel);
   const [largest] = links;
   const [preferred] = modes;
   if (!largest || !preferred) return [];
   if (!modes.some((mode) => fits(mode, largest))) {
-    // Such a panel expects compression, which this source lacks: it lowers the refresh rate instead.
+    // Such a panel expects compression and does not advertise it, so the refresh rate comes down instead.
     const clockKhz = Math.floor((payloadMbps(largest.rateMbps, largest.lanes) * 1000) / (3 * LOWEST_DEPTH));
     modes.push({ ...preferred, clockKhz, bitsPerColor: LOWEST_DEPTH });
   }
@@ -65,7 +70,7 @@ export function chooseOutputs(panel: PanelInfo): Output[] {
     for (const link of links) {
       if (taken.has(link) || !fits(mode, link)) continue;
       taken.add(link);
-      outputs.push({ rateMbps: link.rateMbps, lanes: link.lanes, mode });
+      outputs.push({ rateMbps: link.rateMbps, lanes: link.lanes, mode: withVaryingRefresh(mode, panel) });
     }
   }
   return outputs;

@@ -4,6 +4,7 @@ import { DPCD, POWER_STATE } from "../../../emulator/dpcd/registers.ts";
 import { attempt } from "../../../emulator/sink/aux-link.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
 import { Connection } from "./connection.ts";
+import { withFrameCrc } from "./stream.ts";
 
 const VDD_RAMP_US = 2000;
 /** One real panel's HPD spikes in this time. */
@@ -15,13 +16,16 @@ const VIDEO_TO_VDD_OFF_US = 1000;
 /** Most datasheets ask for 500 ms, but one real panel needs 800. */
 const VDD_OFF_US = 1_300_000;
 const SHOW_US = 300_000;
+/** Two frames at the slowest refresh rate. */
+const CRC_US = 50_000;
 
-const LIMITS = { lanes: 4, swing: 3, preEmphasis: 3, patterns: [1, 2, 3, 4] };
+const LIMITS = { lanes: 4, swing: 3, preEmphasis: 3, patterns: [1, 2, 3, 4], revision: 1.4 };
 
 /** Holds the picture, for part of the time from the panel's own frame buffer if it has one. */
 function show(connection: Connection): void {
-  const { selfRefresh, panel, output } = connection;
-  if (!panel || !output || !attempt(() => selfRefresh.enable(panel.capabilities, output.mode))) {
+  const { aux, selfRefresh, panel, output } = connection;
+  if (panel?.capabilities.crc) attempt(() => withFrameCrc(aux, () => connection.serve(CRC_US)));
+  if (!panel || !output || !attempt(() => selfRefresh.enable(panel, output.mode))) {
     connection.serve(SHOW_US);
     return;
   }

@@ -1,6 +1,6 @@
 // One link training: clock recovery, then equalisation.
 
-import type { Capabilities } from "../../../emulator/dpcd/capabilities.ts";
+import { type Capabilities, DPCD_1_2, DPCD_1_4 } from "../../../emulator/dpcd/capabilities.ts";
 import {
   LANE,
   type Level,
@@ -20,6 +20,8 @@ import type { SourcePort } from "../../../emulator/sink/port.ts";
 const CLOCK_RECOVERY_TRIES = 10;
 const TRIES_AT_ONE_LEVEL = 5;
 const EQUALIZATION_TRIES = 5;
+const LATER_ADJUSTMENTS = 6;
+const ADJUSTMENT_POLL_US = 1000;
 const STATUS_BYTES = DPCD.ADJUST_REQUEST_LANE2_3 - DPCD.LANE0_1_STATUS + 1;
 const ALIGN_AT = DPCD.LANE_ALIGN_STATUS_UPDATED - DPCD.LANE0_1_STATUS;
 const REQUESTS_AT = DPCD.ADJUST_REQUEST_LANE0_1 - DPCD.LANE0_1_STATUS;
@@ -69,7 +71,15 @@ class Training {
   }
 
   run(equalizationPattern: number): Outcome {
-    this.configure();
+    const grantsAdjustment = this.capabilities.adjustsAfterTraining && equalizationPattern !== 4;
+    this.configure(grantsAdjustment);
+    const outcome = this.sendPatterns(equalizationPattern);
+    if (grantsAdjustment && outcome === "trained") this.adjust();
+    if (grantsAdjustment) this.aux.write(DPCD.LANE_COUNT_SET, [this.laneCountByte(false)]);
+    return outcome;
+  }
+
+  private sendPatterns(equalizationPattern: number): Outcome {
     try {
       if (!this.recoverClock()) return "no-clock";
       return this.equalize(equalizationPattern) ? "trained" : "not-equalized";
@@ -80,14 +90,41 @@ class Training {
     }
   }
 
-  private configure(): void {
+  private laneCountByte(grantsAdjustment: boolean): number {
+    const { ENHANCED_FRAME_EN, POST_LT_ADJ_REQ_GRANTED } = BITS.LANE_COUNT_SET;
+    const framing = this.capabilities.enhancedFraming ? ENHANCED_FRAME_EN : 0;
+    return this.link.lanes | framing | (grantsAdjustment ? POST_LT_ADJ_REQ_GRANTED : 0);
+  }
+
+  /** POST_LT_ADJ_REQ: gives a trained link the levels that the panel goes on to ask for. */
+  private adjust(): void {
+    const { port, aux } = this;
+    for (let left = LATER_ADJUSTMENTS; left > 0; left--) {
+      port.wait(ADJUSTMENT_POLL_US);
+      const status = readStatus(aux);
+      if (!((status[ALIGN_AT] ?? 0) & BITS.LANE_ALIGN_STATUS_UPDATED.POST_LT_ADJ_REQ_IN_PROGRESS)) return;
+      this.levels = requestedLevels(status, this.link.lanes);
+      this.drive(0);
+      aux.write(DPCD.TRAINING_LANE0_SET, this.levels.map(laneByte));
+    }
+  }
+
+  private drive(pattern: number): void {
+    const { levels } = this;
+    this.port.link({
+      pattern,
+      swing: levels.map(({ swing }) => swing),
+      preEmphasis: levels.map(({ preEmphasis }) => preEmphasis),
+    });
+  }
+
+  private configure(grantsAdjustment: boolean): void {
     const { aux, capabilities } = this;
     const { rateMbps, lanes } = this.link;
     const index = capabilities.rateTableMbps.indexOf(rateMbps);
-    const framing = capabilities.enhancedFraming ? BITS.LANE_COUNT_SET.ENHANCED_FRAME_EN : 0;
     // The panel takes a rate from its table only while LINK_BW_SET is 0.
+    aux.write(DPCD.LINK_BW_SET, [index < 0 ? rateMbps / RATE_CODE_MBPS : 0, this.laneCountByte(grantsAdjustment)]);
     if (index >= 0) aux.write(DPCD.LINK_RATE_SET, [index]);
-    aux.write(DPCD.LINK_BW_SET, [index < 0 ? rateMbps / RATE_CODE_MBPS : 0, lanes | framing]);
     const { alternateScrambler } = capabilities;
     if (alternateScrambler)
       aux.write(DPCD.EDP_CONFIGURATION_SET, [BITS.EDP_CONFIGURATION_SET.ALTERNATE_SCRAMBLER_RESET]);
@@ -123,11 +160,7 @@ class Training {
   /** Drives the lanes, tells the panel, gives it the time that it asked for, and reads what came of it. */
   private send(pattern: number, isNewPattern: boolean, waitUs: number): Uint8Array {
     const { port, aux, levels } = this;
-    port.link({
-      pattern,
-      swing: levels.map(({ swing }) => swing),
-      preEmphasis: levels.map(({ preEmphasis }) => preEmphasis),
-    });
+    this.drive(pattern);
     if (isNewPattern) aux.write(DPCD.TRAINING_PATTERN_SET, [patternByte(pattern), ...levels.map(laneByte)]);
     else aux.write(DPCD.TRAINING_LANE0_SET, levels.map(laneByte));
     port.wait(waitUs);
@@ -137,7 +170,9 @@ class Training {
 
 /** Trains with the best pattern that the panel has. Some fail with the one that they advertise, so 2 gets a try too. */
 export function train(port: SourcePort, aux: AuxLink, capabilities: Capabilities, link: Link): boolean {
-  const best = capabilities.patterns.at(-1) ?? 2;
+  // Like Linux, distrust a pattern that is newer than the panel's revision.
+  const newest = capabilities.revision >= DPCD_1_4 ? 4 : capabilities.revision >= DPCD_1_2 ? 3 : 2;
+  const best = capabilities.patterns.findLast((pattern) => pattern <= newest) ?? 2;
   const outcome = new Training(port, aux, capabilities, link).run(best);
   if (outcome !== "not-equalized" || best === 2) return outcome === "trained";
   return new Training(port, aux, capabilities, link).run(2) === "trained";

@@ -20,9 +20,9 @@ function mount(run: HTMLElement): void {
 
   const firstFinding = run.querySelector<HTMLElement>(".finding .go")?.dataset.place;
   if (firstFinding) {
-    const { index }: Place = JSON.parse(firstFinding);
-    timeline.mark(index);
-    list.show(index);
+    const place: Place = JSON.parse(firstFinding);
+    timeline.show(place);
+    list.show(place.index);
   }
 
   run.addEventListener("click", (event) => {

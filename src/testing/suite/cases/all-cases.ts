@@ -5,6 +5,7 @@ import { EDP_CASES } from "./edp-features.ts";
 import { FALLBACK_CASES } from "./fallback.ts";
 import { HPD_CASES } from "./hpd.ts";
 import { LINK_CASES } from "./link.ts";
+import { MODERN_CASES } from "./modern-edp.ts";
 import { POWER_CASES } from "./power.ts";
 import { QUIRK_CASES } from "./quirks.ts";
 import { SELF_REFRESH_CASES } from "./self-refresh.ts";
@@ -23,6 +24,7 @@ export const CASE_GROUPS: readonly CaseGroup[] = [
   BACKLIGHT_CASES,
   SELF_REFRESH_CASES,
   EDP_CASES,
+  MODERN_CASES,
   AUTOMATION_CASES,
   QUIRK_CASES,
 ];

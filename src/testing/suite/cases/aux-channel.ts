@@ -1,6 +1,8 @@
 import { USED_AUX } from "./conditions.ts";
 import { ONCE_A_ROUND } from "./parts.ts";
-import type { CaseGroup } from "./suite-case.ts";
+import type { CaseGroup, SuiteCase } from "./suite-case.ts";
+
+const PHASES = ["clock-recovery", "equalization"] as const;
 
 export const AUX_CASES: CaseGroup = {
   title: "AUX channel",
@@ -106,6 +108,75 @@ export const AUX_CASES: CaseGroup = {
       id: "aux-dies-in-training",
       title: "Gives up when the panel stops answering in equalisation",
       scenario: { faults: [{ name: "dead", when: { after: "equalization" }, do: { reply: "silence" } }] },
+      expect: "orderly-end",
+    },
+    {
+      id: "aux-defer-in-training",
+      title: "Sits out seven DEFERs of every request in training",
+      scenario: {
+        faults: PHASES.map((phase) => ({
+          name: "busy",
+          when: { request: "native", phase, streak: 7 },
+          do: { reply: "defer" },
+        })),
+      },
+    },
+    {
+      id: "aux-defers-then-silence",
+      title: "Counts its retries after no reply apart from those after a DEFER",
+      scenario: {
+        faults: [
+          { name: "busy", when: { request: "native", times: 3, per: "power-cycle" }, do: { reply: "defer" } },
+          { name: "no reply", when: { request: "native", times: 2, per: "power-cycle" }, do: { reply: "silence" } },
+        ],
+      },
+    },
+    {
+      id: "aux-busy-at-start",
+      title: "Waits for a panel that DEFERs everything for 5 ms after HPD",
+      scenario: {
+        faults: [{ name: "busy", when: { after: "ready", request: "native", forUs: 5000 }, do: { reply: "defer" } }],
+      },
+    },
+    {
+      id: "aux-outage-in-training",
+      title: "Trains again after AUX was silent for 40 ms in equalisation",
+      scenario: {
+        lawful: false,
+        faults: [{ name: "outage", when: { after: "equalization", ...ONCE_A_ROUND }, do: { silentUs: 40_000 } }],
+      },
+    },
+    ...PHASES.map(
+      (phase): SuiteCase => ({
+        id: `aux-no-status-in-${phase}`,
+        title: `Takes no lock for granted when the status cannot be read in ${phase === "equalization" ? "equalisation" : "clock recovery"}`,
+        scenario: {
+          channel: [phase === "equalization" ? { equalization: "never" } : { clockRecovery: "never" }],
+          faults: [
+            {
+              name: "no status",
+              when: { request: "native-read", address: "LANE0_1_STATUS", phase },
+              do: { reply: "silence" },
+            },
+          ],
+        },
+        expect: "orderly-end",
+      }),
+    ),
+    {
+      id: "aux-capability-unreadable",
+      title: "Goes by no capability that it failed to read",
+      scenario: {
+        lawful: false,
+        capabilities: { alternateScrambler: false },
+        faults: [
+          {
+            name: "NACK",
+            when: { request: "native-read", address: "EDP_DPCD_REV", lastAddress: 0x7ff },
+            do: { reply: "nack" },
+          },
+        ],
+      },
       expect: "orderly-end",
     },
   ],

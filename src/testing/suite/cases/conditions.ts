@@ -4,6 +4,7 @@ import { addressName } from "../../../../emulator/dpcd/describe.ts";
 import { isSameLink, type Link, patternOf } from "../../../../emulator/dpcd/link-fields.ts";
 import { DPCD } from "../../../../emulator/dpcd/registers.ts";
 import { EDID_BLOCK_BYTES } from "../../../../emulator/edid/edid.ts";
+import type { Finding, Severity, VideoMode } from "../../../../emulator/events.ts";
 import { formatDuration, formatLink } from "../../../../emulator/text.ts";
 import { OUTCOME_RULES, outcomeFinding } from "../verdict/outcome-rules.ts";
 import type { Check, Condition } from "../verdict/trial.ts";
@@ -17,13 +18,24 @@ export const did = (deed: string, isMet: Condition["isMet"]): Condition => ({
   isMet,
 });
 
-/** For a feature that a source may lack, and without which it may give up. */
-export const optional = (condition: Condition): Condition => ({ ...condition, excuses: true });
+/** For a feature that came with a DPCD revision. A source that states that revision or a later one must use it. */
+export const since = (revision: number, condition: Condition): Condition => ({
+  ...condition,
+  since: revision,
+  isCalledFor: ({ limits }) => (limits.revision ?? 0) >= revision,
+});
+
+/** The pattern that came with a rate, for a source that has both and trained at that rate. */
+export const sentPatternFor = (pattern: number, rateMbps: number): Condition => ({
+  ...sentPattern(pattern),
+  isCalledFor: ({ limits, linksTried }) =>
+    limits.patterns?.includes(pattern) === true && linksTried.some((link) => link.rateMbps >= rateMbps),
+});
 
 export const USED_AUX = did("used AUX", (seen) => seen.requests > 0);
 export const BEGAN_TRAINING = did("began to train a link", (seen) => seen.linksTried.length > 0);
 export const READ_EDID = did("read the EDID", (seen) => seen.hasReadEdid);
-export const USED_BACKLIGHT = did("switched the backlight on", (seen) => seen.hasAskedForLight);
+export const USED_BACKLIGHT = did("switched the backlight on", (seen) => seen.hasAskedForLight || seen.hasSentPwm);
 export const CHOSE_SEED = did(
   "chose a scrambler seed, by EDP_CONFIGURATION_SET or `link seed=`",
   (seen) => seen.hasStatedSeed || seen.written(DPCD.EDP_CONFIGURATION_SET).length > 0,
@@ -50,11 +62,21 @@ export const triedLink = (rateMbps: number, lanes: number): Condition =>
 
 export const TRIED_SEVERAL_LANES = tried("more than one lane", ({ lanes }) => lanes > 1);
 
-export const staysLit: Check = ({ hasAskedForLight, longestLitUs, endUs }) => {
-  if (!hasAskedForLight || longestLitUs >= LEAST_LIT_US) return undefined;
-  const lit = longestLitUs === 0 ? "never lit the picture" : `lit the picture for only ${formatDuration(longestLitUs)}`;
-  return outcomeFinding(OUTCOME_RULES.dark, endUs, `the backlight was switched on, but ${lit}`, "it must stay lit");
+export const staysLit: Check = ({ hasAskedForLight, hasSentPwm, longestLitUs, darkRoundUs, endUs }) => {
+  const dark = (seen: string, timeUs = endUs, severity?: Severity): Finding =>
+    outcomeFinding(OUTCOME_RULES.dark, timeUs, seen, "the backlight must stay lit over the picture", severity);
+  if (!hasAskedForLight)
+    return hasSentPwm ? dark("PWM ran, but the backlight was never enabled", endUs, "warning") : undefined;
+  if (longestLitUs === 0) return dark("the backlight was switched on, but never lit the picture", darkRoundUs);
+  if (longestLitUs < LEAST_LIT_US)
+    return dark(`the backlight was switched on, but lit the picture for only ${formatDuration(longestLitUs)}`);
+  return darkRoundUs === undefined
+    ? undefined
+    : dark("the backlight was switched on, but stayed dark in one round", darkRoundUs);
 };
+
+export const sentVideo = (what: string, isIt: (mode: VideoMode) => boolean): Condition =>
+  did(`sent ${what}`, (seen) => seen.modesSent.some(isIt));
 
 export const edidBlock = (edid: Uint8Array, index: number): Uint8Array =>
   edid.subarray(index * EDID_BLOCK_BYTES, (index + 1) * EDID_BLOCK_BYTES);

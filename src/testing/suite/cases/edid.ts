@@ -1,14 +1,23 @@
 import { I2C_ADDRESS } from "../../../../emulator/aux-channel.ts";
 import { DPCD } from "../../../../emulator/dpcd/registers.ts";
-import type { Trigger } from "../../../../emulator/scenario/schema.ts";
+import type { Fault, Trigger } from "../../../../emulator/scenario/schema.ts";
 import { did, edidBlock, READ_EDID, read, readsEveryEdidBlock } from "./conditions.ts";
 import { ONCE_A_ROUND } from "./parts.ts";
-import { lengthenedEdid } from "./stand-in-edid.ts";
+import { lengthenedEdid, patchedEdid } from "./stand-in-edid.ts";
 import type { CaseGroup } from "./suite-case.ts";
 
 const DATA_READ: Trigger = { request: "i2c-read", address: I2C_ADDRESS.EDID, minLength: 1 };
 /** In the low byte of the first mode's width. */
 const WRONG_WIDTH = { corruptEdid: { offset: 56, xor: 0x10 } };
+
+const INPUT_AT = 20;
+const DISPLAYPORT_OF_ANY_DEPTH = 0x85;
+
+export const PARTIAL_WRITES: Fault = {
+  name: "not yet written",
+  when: { request: "i2c-write", minLength: 1, streak: 1 },
+  do: { shortTo: 0 },
+};
 
 export const EDID_CASES: CaseGroup = {
   title: "EDID",
@@ -91,6 +100,34 @@ export const EDID_CASES: CaseGroup = {
       scenario: ({ panel }) => ({ edid: lengthenedEdid(panel.edid, 4) }),
       conditions: [did("read an extension block", (seen, { edid }) => seen.hasReadEdidBlock(edidBlock(edid, 1)))],
       checks: [readsEveryEdidBlock],
+    },
+    {
+      id: "edid-partial-write",
+      title: "Finishes an I2C write that the panel has taken only in part",
+      scenario: {
+        faults: [PARTIAL_WRITES],
+      },
+    },
+    {
+      id: "edid-mixed-defers",
+      title: "Counts I2C DEFERs apart from native ones",
+      scenario: {
+        faults: [
+          { name: "busy", when: { ...DATA_READ, times: 4, per: "power-cycle" }, do: { reply: "defer" } },
+          { name: "slow bus", when: { ...DATA_READ, times: 4, per: "power-cycle" }, do: { reply: "i2c-defer" } },
+        ],
+      },
+    },
+    {
+      id: "edid-bad-header",
+      title: "Takes an EDID with one wrong byte in its header, as Linux does",
+      scenario: { lawful: false, faults: [{ name: "bad header", do: { corruptEdid: { offset: 1, xor: 0x01 } } }] },
+    },
+    {
+      id: "edid-no-depth",
+      title: "Chooses a colour depth where the EDID states none",
+      scenario: ({ panel }) => ({ edid: patchedEdid(panel.edid, { [INPUT_AT]: DISPLAYPORT_OF_ANY_DEPTH }) }),
+      conditions: [READ_EDID],
     },
   ],
 };

@@ -1,15 +1,15 @@
 import type { ChannelEntry } from "../../../../emulator/profile/schema.ts";
-import { BEGAN_TRAINING, TRIED_SEVERAL_LANES, tried } from "./conditions.ts";
-import { plainLink } from "./parts.ts";
-import { SMALL_MODE } from "./stand-in-edid.ts";
+import { BEGAN_TRAINING, did, TRIED_SEVERAL_LANES, tried } from "./conditions.ts";
+import { atFirstRate, plainLink } from "./parts.ts";
+import { FULL_HD_MODE, HD_MODE, SMALL_MODE } from "./stand-in-edid.ts";
 import type { CaseGroup, SuiteCase } from "./suite-case.ts";
 
 type Body = Omit<SuiteCase, "id" | "title" | "modelledOn">;
 
-/** Only the lowest rate trains. */
-const atHighRate = (trouble: ChannelEntry, ...others: ChannelEntry[]): Body => ({
-  scenario: { capabilities: plainLink(2700, 2), channel: [{ ratesMbps: [2700], ...trouble }, ...others] },
-  conditions: [tried("2.7 Gb/s", ({ rateMbps }) => rateMbps === 2700)],
+/** The rate that the source chooses first fails, and the other one trains. */
+const atChosenRate = (trouble: ChannelEntry, ...channel: ChannelEntry[]): Body => ({
+  scenario: { ...atFirstRate(trouble), ...(channel.length > 0 && { channel }) },
+  conditions: [did("wrote a rate that the panel has to LINK_BW_SET", (seen) => seen.hasFaultFired), BEGAN_TRAINING],
 });
 
 /** Only one lane trains. Falling back to fewer lanes came with DisplayPort 1.4. */
@@ -33,35 +33,51 @@ export const FALLBACK_CASES: CaseGroup = {
       id: "fallback-top-swing",
       title: "Lowers the rate when clock recovery fails at the top swing",
       modelledOn: ["4.3.1.4"],
-      ...atHighRate({ clockRecovery: "never", request: "step" }),
+      ...atChosenRate({ clockRecovery: "never", request: "step" }),
     },
     {
       id: "fallback-same-swing",
       title: "Lowers the rate when the panel keeps asking for the same swing",
       modelledOn: ["4.3.1.5"],
-      ...atHighRate({ clockRecovery: "never", request: { swing: 1 } }),
+      ...atChosenRate({ clockRecovery: "never", request: { swing: 1 } }),
     },
     {
       id: "fallback-lock-lost",
       title: "Lowers the rate when the clock is lost in equalisation",
       modelledOn: ["4.3.1.7"],
-      ...atHighRate({ patterns: [2, 3, 4], clockRecovery: "never" }),
+      ...atChosenRate({ patterns: [2, 3, 4], clockRecovery: "never" }),
     },
     {
       id: "fallback-equalization",
       title: "Lowers the rate when equalisation never ends",
       modelledOn: ["4.3.1.10"],
-      ...atHighRate({ equalization: "never", request: { preEmphasis: 1 } }),
+      ...atChosenRate({ equalization: "never", request: { preEmphasis: 1 } }),
     },
     {
       id: "fallback-alignment",
       title: "Lowers the rate when the lanes lock and never align",
-      ...atHighRate({ aligns: false }),
+      ...atChosenRate({ aligns: false }),
     },
     {
       id: "fallback-fresh-start",
       title: "Recovers the clock afresh at the lower rate, after equalisation failed",
-      ...atHighRate({ equalization: "never" }, { ratesMbps: [1620], clockRecovery: { swing: 1 } }),
+      ...atChosenRate({ equalization: "never" }, { ratesMbps: [1620], clockRecovery: { swing: 1 } }),
+    },
+    {
+      id: "fallback-least-link",
+      title: "Tries another link when the least one that carries the mode fails",
+      ...atChosenRate({ clockRecovery: "never", request: "step" }),
+      modes: [HD_MODE],
+    },
+    {
+      id: "fallback-wide-and-slow",
+      title: "Goes back to all lanes when it lowers the rate",
+      scenario: {
+        capabilities: { ...plainLink(2700, 4), revision: 1.4 },
+        channel: [{ ratesMbps: [2700], equalization: "never" }],
+      },
+      modes: [FULL_HD_MODE],
+      conditions: [tried("2.7 Gb/s", ({ rateMbps }) => rateMbps === 2700)],
     },
     {
       id: "fallback-lanes-clock-recovery",

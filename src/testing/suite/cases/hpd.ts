@@ -7,6 +7,18 @@ const serving =
   (name: string, effect: Effect, changes: Changes = {}) =>
   ({ whileServing }: Stage): Changes => ({ ...changes, faults: [{ name, when: whileServing, do: effect }] });
 
+/** The series begins early, so that it ends while the source still serves HPD. */
+export const repeated =
+  (count: number, gapUs: number, name: string, effect: Effect) =>
+  ({ whileServing }: Stage): Changes => ({
+    faults: Array.from({ length: count }, (_, i) => ({
+      name,
+      when: { ...whileServing, atUs: (whileServing.atUs ?? 0) - SERIES_LEAD_US + i * gapUs },
+      do: effect,
+    })),
+  });
+const SERIES_LEAD_US = 60_000;
+
 /** An embedded panel cannot be unplugged, and i915 ignores long pulses from one. */
 const UNPLUGGABLE = { lawful: false };
 const conditions = [BEGAN_TRAINING];
@@ -107,6 +119,27 @@ export const HPD_CASES: CaseGroup = {
         ...UNPLUGGABLE,
         faults: [{ name: "unplug", when: { after: "equalization", ...ONCE_A_ROUND }, do: { unplugUs: 50_000 } }],
       },
+    },
+    {
+      id: "hpd-repeated-losses",
+      title: "Retrains each time when the link is lost eight times",
+      scenario: repeated(8, 20_000, "lock lost", { lose: "symbol-lock", ...INTERRUPT }),
+      expect: "recovery",
+    },
+    {
+      id: "hpd-many-interrupts",
+      title: "Still serves a lost link after 40 harmless interrupts",
+      scenario(stage) {
+        const { faults = [] } = repeated(41, 3000, "interrupt", INTERRUPT)(stage);
+        const last = { ...faults.pop(), name: "lock lost", do: { lose: "symbol-lock", ...INTERRUPT } } as const;
+        return { faults: [...faults, last] };
+      },
+      expect: "recovery",
+    },
+    {
+      id: "hpd-early-interrupt",
+      title: "Takes an interrupt that comes before it has chosen a link",
+      scenario: { faults: [{ name: "interrupt", when: { request: "i2c-read", ...ONCE_A_ROUND }, do: INTERRUPT }] },
     },
   ],
 };

@@ -1,8 +1,8 @@
 import { STANDARD_RATES_MBPS } from "../../../../emulator/dpcd/link-fields.ts";
 import { DPCD } from "../../../../emulator/dpcd/registers.ts";
 import { formatLink } from "../../../../emulator/text.ts";
-import { BEGAN_TRAINING, optional, read, sentPattern, tried, triedLink } from "./conditions.ts";
-import { plainLink } from "./parts.ts";
+import { BEGAN_TRAINING, read, sentPatternFor, since, tried, triedLink, USED_AUX } from "./conditions.ts";
+import { OTHER_BITS, plainLink } from "./parts.ts";
 import { FULL_HD_MODE } from "./stand-in-edid.ts";
 import type { CaseGroup, SuiteCase } from "./suite-case.ts";
 
@@ -26,19 +26,19 @@ export const LINK_CASES: CaseGroup = {
       id: "link-rate-table",
       title: "Picks a rate by its index in the eDP 1.4 table",
       scenario: { capabilities: { revision: 1.3, rateTableMbps: [1620, 2160, 2430, 2700, 3240, 4320, 5400] } },
-      conditions: [read(DPCD.SUPPORTED_LINK_RATES)],
+      conditions: [since(1.3, read(DPCD.SUPPORTED_LINK_RATES))],
     },
     {
       id: "link-rate-table-only",
       title: "Trains a panel that has a rate table, and 0 in MAX_LINK_RATE",
       scenario: { capabilities: { revision: 1.3, maxRateMbps: 0, rateTableMbps: [1620, 2700] } },
-      conditions: [optional(read(DPCD.SUPPORTED_LINK_RATES))],
+      conditions: [since(1.3, read(DPCD.SUPPORTED_LINK_RATES))],
     },
     {
       id: "link-extended-capabilities",
       title: "Finds a higher rate in the extended capabilities",
       scenario: { capabilities: { ...plainLink(5400, 4), revision: 1.4, legacyMaxRateMbps: 2700 } },
-      conditions: [optional(read(DPCD.EXTENDED_CAPS + DPCD.MAX_LINK_RATE))],
+      conditions: [since(1.3, read(DPCD.EXTENDED_CAPS + DPCD.MAX_LINK_RATE))],
     },
     {
       id: "link-plain-framing",
@@ -49,14 +49,14 @@ export const LINK_CASES: CaseGroup = {
     {
       id: "link-pattern-3",
       title: "Equalises with pattern 3 where the panel has no pattern 4",
-      scenario: { capabilities: { revision: 1.2, patterns: [1, 2, 3] } },
-      conditions: [sentPattern(3)],
+      scenario: { capabilities: plainLink(5400, 4) },
+      conditions: [sentPatternFor(3, 5400)],
     },
     {
       id: "link-pattern-4",
       title: "Equalises with pattern 4, scrambled",
-      scenario: { capabilities: { revision: 1.4, patterns: [1, 2, 3, 4] } },
-      conditions: [sentPattern(4)],
+      scenario: { capabilities: plainLink(8100, 4) },
+      conditions: [sentPatternFor(4, 8100)],
     },
     {
       id: "link-interval-4ms",
@@ -71,6 +71,19 @@ export const LINK_CASES: CaseGroup = {
       modelledOn: ["4.2.2.10"],
       scenario: { capabilities: { revision: 1.4, trainingIntervalMs: 16, extended: true } },
       conditions: [BEGAN_TRAINING],
+    },
+    {
+      id: "link-invalid-lanes",
+      title: "Trains no link of 3 lanes where the panel claims that many",
+      scenario: { lawful: false, dpcd: [{ address: "MAX_LANE_COUNT", bytes: "83" }], capabilities: plainLink(2700, 2) },
+      conditions: [read(DPCD.MAX_LANE_COUNT)],
+      expect: "orderly-end",
+    },
+    {
+      id: "link-other-bits",
+      title: "Looks only at the bits that it needs, where the panel sets others beside them",
+      scenario: OTHER_BITS,
+      conditions: [USED_AUX],
     },
     {
       id: "link-too-narrow",

@@ -1,10 +1,17 @@
 import { BITS, DPCD, POWER_STATE } from "../../../../emulator/dpcd/registers.ts";
 import { STARTS_ASLEEP } from "../../../../emulator/scenario/quirks.ts";
+import type { Condition } from "../verdict/trial.ts";
+import { BOOT_STATES } from "./boot-states.ts";
 import { did, USED_AUX } from "./conditions.ts";
-import type { CaseGroup } from "./suite-case.ts";
+import type { CaseGroup, SuiteCase } from "./suite-case.ts";
 
 const HOUR_US = 3_600_000_000;
 const SLEEP_STATES: readonly number[] = [POWER_STATE.D3, POWER_STATE.D3_AUX_ON];
+
+const HAS_POWER_FIGURES: Condition = {
+  unmet: "the panel's profile has no power figures to judge the sequence by",
+  isMet: (_, { datasheet }) => Object.keys(datasheet.sequence ?? {}).length > 0,
+};
 
 export const POWER_CASES: CaseGroup = {
   title: "Power",
@@ -15,6 +22,7 @@ export const POWER_CASES: CaseGroup = {
       title: "Keeps to the power sequence, and gets a picture in both rounds",
       scenario: {},
       needs: ["power"],
+      conditions: [HAS_POWER_FIGURES],
       expect: "both-rounds",
     },
     {
@@ -49,5 +57,14 @@ export const POWER_CASES: CaseGroup = {
       scenario: { dpcd: STARTS_ASLEEP, behavior: { wakeUs: 20_000 } },
       conditions: [USED_AUX],
     },
+    ...BOOT_STATES.map(
+      ({ id, title, scenario }): SuiteCase => ({
+        id: `boot-${id}`,
+        title: `Takes over from boot firmware that left ${title}`,
+        scenario,
+        conditions: [USED_AUX],
+        expect: "every-round",
+      }),
+    ),
   ],
 };

@@ -13,6 +13,8 @@ import type { Stage, SuiteCase } from "./suite-case.ts";
 
 /** A third of the way into the 300 ms for which a source serves HPD. */
 const INTO_SERVING_US = 100_000;
+const PATTERN_REVISIONS: Record<number, number> = { 3: 1.2, 4: 1.4 };
+type Patterns = (1 | 2 | 3 | 4)[];
 const IDEAL_CHANNEL: ChannelEntry = { clockRecovery: {}, equalization: {}, aligns: true, request: "need" };
 
 function servingTrigger({ behavior, datasheet }: PanelModel, without: readonly Duty[]): Trigger {
@@ -34,7 +36,9 @@ export function stageOf(panel: PanelModel, without: readonly Duty[]): Stage {
 /** Whether some source that drives the plain panel would find no link for its mode here, yet would for a small one. */
 function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
   const plain = modelOf(panel);
-  const changed = withLaterChannel(modelOf(applyChanges(panel, scenario)), scenario);
+  // Of faults that aim at the source's own choice, one fires, and the first is the worst.
+  const later = scenario.faults?.find((fault) => fault.do.channel)?.do.channel;
+  const changed = withLaterChannel(modelOf(applyChanges(panel, scenario)), later);
   const strongest = { ...strongestTransmitter(changed), ratesMbps: [...plain.ratesMbps, ...changed.ratesMbps] };
   const transmitters = [...lawfulTransmitters(), ...lawfulTransmitters({ ...strongest, lanes: undefined })];
   // A panel that needs compression has no link for its own mode.
@@ -50,16 +54,34 @@ function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
 
 export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: readonly Duty[]): Trial {
   if (suiteCase.asWritten) return prepareScenario(suiteCase.asWritten, panel);
-  const { id, title, scenario: given, modes, bitsPerColor, expect = "picture", needs, conditions, checks } = suiteCase;
+  const {
+    id,
+    title,
+    scenario: given,
+    modes,
+    bitsPerColor,
+    expect = "picture",
+    needs,
+    conditions,
+    isOnlyFor,
+    checks,
+  } = suiteCase;
   const model = modelOf(panel);
   const changes = typeof given === "function" ? given(stageOf(model, without)) : given;
   const scenario: Scenario = { description: title, ...changes, version: 1, name: id };
+  const { revision, patterns } = changes.capabilities ?? {};
+  // An older revision takes the patterns with it that it did not have.
+  if (revision && !patterns) {
+    const kept = model.capabilities.patterns.filter((pattern) => revision >= (PATTERN_REVISIONS[pattern] ?? 0));
+    if (kept.length < model.capabilities.patterns.length)
+      scenario.capabilities = { ...changes.capabilities, patterns: kept as Patterns };
+  }
   // A profile's own weak lanes, added to the case's, could leave no link at all.
   const setsLink = changes.channel || changes.capabilities || changes.faults?.some((fault) => fault.do.channel);
   if (setsLink && model.channel.length > 0) scenario.channel = [IDEAL_CHANNEL, ...(changes.channel ?? [])];
   const otherModes = modes ?? (setsLink && needsSmallMode(panel, scenario) ? [SMALL_MODE] : undefined);
-  if (otherModes) scenario.edid = standInEdid(otherModes, bitsPerColor);
-  return { panel, scenario, hasOtherModes: otherModes !== undefined, expect, needs, conditions, checks };
+  if (otherModes?.length) scenario.edid = standInEdid(otherModes, bitsPerColor);
+  return { panel, scenario, hasOtherModes: otherModes !== undefined, expect, needs, conditions, isOnlyFor, checks };
 }
 
 /** A scenario runs as it is written. A built-in one has shown itself only where its case would say so. */

@@ -1,7 +1,7 @@
 import { DPCD } from "../../../../emulator/dpcd/registers.ts";
 import { QUIRKS } from "../../../../emulator/scenario/quirks.ts";
 import type { Expectation } from "../verdict/trial.ts";
-import { CHOSE_SEED, read, sentPattern, staysLit, tried, USED_BACKLIGHT, wrote } from "./conditions.ts";
+import { CHOSE_SEED, read, sentPattern, staysLit, tried, USED_AUX, USED_BACKLIGHT, wrote } from "./conditions.ts";
 import type { CaseGroup } from "./suite-case.ts";
 
 /** By scenario. A quirk that is a fault needs no entry: it has shown itself when that fires. */
@@ -20,6 +20,10 @@ export const QUIRK_EXPECTATIONS: Record<string, Expectation> = {
     checks: [staysLit],
   },
   "aux-brightness-goes-dark": { needs: ["video"], conditions: [USED_BACKLIGHT], checks: [staysLit] },
+  "needs-second-wake": { conditions: [USED_AUX] },
+  "no-equalization-after-sleep": { expect: "orderly-end" },
+  "brightness-wraps-at-512": { needs: ["video"], conditions: [wrote(DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB)] },
+  "mux-forgets-rate-table": { conditions: [wrote(DPCD.LINK_RATE_SET)], expect: "both-rounds" },
   "scrambler-seed-mismatch": { needs: ["video"], conditions: [CHOSE_SEED] },
 };
 

@@ -15,7 +15,8 @@ export interface Shard {
 }
 
 /** `*` is any text and `?` any character. Unlike a regular expression, it takes no long time on many stars. */
-function matchesGlob(glob: string, text: string): boolean {
+export function matchesGlob(glob: string, given: string): boolean {
+  const text = Array.from(given.toLowerCase());
   let ends = [0];
   for (const character of glob.toLowerCase()) {
     const [first] = ends;
@@ -23,21 +24,24 @@ function matchesGlob(glob: string, text: string): boolean {
     ends =
       character === "*"
         ? Array.from({ length: text.length - first + 1 }, (_, i) => first + i)
-        : ends
-            .filter((at) => at < text.length && ["?", text[at]?.toLowerCase()].includes(character))
-            .map((at) => at + 1);
+        : ends.filter((at) => at < text.length && ["?", text[at]].includes(character)).map((at) => at + 1);
   }
   return ends.includes(text.length);
 }
 
 /** A pattern matches a case's id, or a number that the case is modelled on. */
-export function selectCases(cases: readonly SuiteCase[], only?: readonly string[], shard?: Shard): SuiteCase[] {
+export function selectCases(
+  cases: readonly SuiteCase[],
+  only?: readonly string[],
+  shard?: Shard,
+  flag = "--only",
+): SuiteCase[] {
   const matches = (glob: string, { id, modelledOn = [] }: SuiteCase): boolean =>
     [id, ...modelledOn].some((name) => matchesGlob(glob, name));
   const idle = only?.length === 0 ? "" : only?.find((glob) => !cases.some((each) => matches(glob, each)));
   if (idle !== undefined) {
     const ids = cases.map(({ id }) => id);
-    throw new InputError(`--only: no case matches ${quoted(idle)}; did you mean ${nearestName(idle, ids)}?`);
+    throw new InputError(`${flag}: no case matches ${quoted(idle)}; did you mean ${nearestName(idle, ids)}?`);
   }
   return cases
     .filter((each) => !only || only.some((glob) => matches(glob, each)))

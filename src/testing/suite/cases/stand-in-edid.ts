@@ -5,6 +5,8 @@ import { parseHex, toHex } from "../../../../emulator/hex.ts";
 
 /** Fits one lane at the lowest rate, at 8 bits per colour. */
 export const SMALL_MODE: Mode = { clockKhz: 40_000, hActive: 800, hTotal: 1056, vActive: 600, vTotal: 628 };
+/** Fits one lane at 2.7 Gb/s, or two at 1.62. */
+export const HD_MODE: Mode = { clockKhz: 74_250, hActive: 1280, hTotal: 1650, vActive: 720, vTotal: 750 };
 /** At 6 bits per colour it needs 2,673 Mb/s: less than one lane's 2,700 before 8b/10b, and more after. */
 export const FULL_HD_MODE: Mode = { clockKhz: 148_500, hActive: 1920, hTotal: 2200, vActive: 1080, vTotal: 1125 };
 
@@ -41,6 +43,11 @@ export function standInEdid(modes: readonly Mode[], bitsPerColor: 6 | 8 = 8): st
   const descriptors = [...modes.map(timingBytes), NAME];
   while (descriptors.length < DESCRIPTORS) descriptors.push(UNUSED_DESCRIPTOR);
   return sealed([...EDID_HEADER, ...identity(bitsPerColor), ...descriptors.flat()]);
+}
+
+/** The panel's own EDID with some bytes of its base block changed, and its checksum mended. */
+export function patchedEdid(edid: Uint8Array, bytes: Record<number, number>): string {
+  return sealed(Object.assign([...edid], bytes)) + toHex(edid.subarray(EDID_BLOCK_BYTES));
 }
 
 /** The panel's own first two blocks at most, and then blocks that all differ, up to `blocks` in all. */

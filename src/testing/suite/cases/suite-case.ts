@@ -21,7 +21,8 @@ export interface SuiteCase extends Expectation {
   readonly scenario: Changes | ((stage: Stage) => Changes);
   /** For a scenario that the user named, which is not fitted to the panel. */
   readonly asWritten?: Scenario;
-  /** For an EDID in place of the panel's. Without it, the panel keeps its own wherever that leaves a way to succeed. */
+  /** For an EDID in place of the panel's. Without it, the panel keeps its own wherever that leaves a way to succeed.
+   * Empty where the scenario brings such an EDID itself. */
   readonly modes?: readonly Mode[];
   /** What that EDID states. Default 8. */
   readonly bitsPerColor?: 6 | 8;

@@ -1,5 +1,5 @@
 import { BEGAN_TRAINING, TRIED_SEVERAL_LANES, tried } from "./conditions.ts";
-import { plainLink } from "./parts.ts";
+import { ONCE_A_ROUND, plainLink, slowLock } from "./parts.ts";
 import { SMALL_MODE } from "./stand-in-edid.ts";
 import type { CaseGroup } from "./suite-case.ts";
 
@@ -100,6 +100,41 @@ export const TRAINING_CASES: CaseGroup = {
       modes: [SMALL_MODE],
       // A source that starts on its lowest link has nothing to fall back to.
       expect: "orderly-end",
+    },
+    {
+      id: "train-slow-clock",
+      title: "Keeps trying when the clock is recovered only at the fourth look",
+      scenario: { faults: [slowLock("clock-recovery", 4)] },
+    },
+    {
+      id: "train-slow-equalization",
+      title: "Keeps trying when the lanes equalise only at the fourth look",
+      scenario: { faults: [slowLock("equalization", 4)] },
+    },
+    {
+      id: "train-long-climb",
+      title: "Counts its tries afresh each time that the panel asks for more pre-emphasis",
+      scenario: {
+        channel: [{ clockRecovery: { preEmphasis: 2 }, request: { preEmphasis: 0 } }],
+        faults: [1, 2].map((preEmphasis) => ({
+          name: "higher request",
+          when: { request: "native-read", address: "LANE0_1_STATUS", phase: "clock-recovery", nth: 3 * preEmphasis },
+          do: { channel: [{ request: { preEmphasis } }] },
+        })),
+      },
+      expect: "orderly-end",
+    },
+    {
+      id: "train-fails-once",
+      title: "Tries again when the first training after each power-on fails",
+      scenario: {
+        lawful: false,
+        capabilities: plainLink(1620, 1),
+        faults: [
+          { name: "first try lost", when: { after: "equalization", ...ONCE_A_ROUND }, do: { lose: "clock-recovery" } },
+        ],
+      },
+      modes: [SMALL_MODE],
     },
   ],
 };

@@ -11,7 +11,7 @@ import { quoted } from "../../../../emulator/text.ts";
 import { type LineServer, listen } from "../../../connect/line-protocol/listen.ts";
 import { sinkSession } from "../../../connect/line-protocol/sink-session.ts";
 import { withFile } from "../../../files/file-errors.ts";
-import type { Ending } from "../verdict/trial.ts";
+import type { Ending, TcpPlace } from "../verdict/trial.ts";
 import { killGroup, killTree } from "./process-tree.ts";
 import type { Watchdog } from "./watchdog.ts";
 
@@ -37,12 +37,16 @@ function startError(program: string, { code, message }: NodeJS.ErrnoException): 
   return new InputError(`cannot start ${quoted(program)}: ${causes[code ?? ""] ?? message}`);
 }
 
-async function start([program = "", ...args]: readonly string[], socket?: string): Promise<ChildProcess> {
+async function start([program = "", ...args]: readonly string[], socket: string): Promise<ChildProcess> {
   if (program === "") throw new InputError("the source's command is empty");
   try {
     // In a session of its own, so that it can be ended with its children.
     const env = { ...process.env, EDP_SINK_SOCKET: socket };
-    const child = spawn(program, args, { env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+    const child = spawn(program, args, {
+      env,
+      detached: process.platform !== "win32",
+      stdio: ["ignore", "pipe", "pipe"],
+    });
     await once(child, "spawn");
     return child;
   } catch (error) {
@@ -82,13 +86,13 @@ function endingOf({ exitCode, signalCode }: ChildProcess, complaint: string | un
 }
 
 /**
- * `getSink` is first called once the command has started, so that a mistyped one overwrites no trace. Without it, the
- * command gets no socket.
+ * `getSink` is first called once the command has started, so that a mistyped one overwrites no trace.
  */
 export async function runCommand(
   command: readonly string[],
   watchdog: Watchdog,
-  getSink?: () => PanelSink,
+  getSink: () => PanelSink,
+  tcp: TcpPlace | undefined = process.platform === "win32" ? {} : undefined,
 ): Promise<Ending> {
   const base = Buffer.byteLength(tmpdir()) > MAX_TEMPORARY_PATH_BYTES ? "/tmp" : tmpdir();
   const folder = withFile(base, () => mkdtempSync(join(base, "edp-sink-")));
@@ -108,15 +112,14 @@ export async function runCommand(
   cleanUps.add(cleanUp);
 
   try {
-    server =
-      getSink &&
-      (await listen({ socket }, (closed) => {
-        const connection: Promise<unknown> = once(closed, "abort").then(() => connections.delete(connection));
-        connections.add(connection);
-        return sinkSession(getSink(), closed);
-      }));
-    child = await start(command, server?.address);
-    getSink?.();
+    server = await listen(tcp ? { port: 0, host: tcp.bind } : { socket }, (closed) => {
+      const connection: Promise<unknown> = once(closed, "abort").then(() => connections.delete(connection));
+      connections.add(connection);
+      return sinkSession(getSink(), closed);
+    });
+    const { address } = server;
+    child = await start(command, tcp?.name ? `${tcp.name}${address.slice(address.lastIndexOf(":"))}` : address);
+    getSink();
     const pid = child.pid as number;
     const output = outputTail(child);
     const closed = once(child, "close");

@@ -4,20 +4,12 @@ import { join } from "node:path";
 import type { SuiteCase } from "../cases/suite-case.ts";
 import type { Source, Trial, TrialOptions } from "../verdict/trial.ts";
 import { missingDutyReason, runTrial } from "./run-trial.ts";
-import { type RunResult, skipped } from "./trial-record.ts";
+import { type RunResult, unjudged } from "./trial-record.ts";
 
 export type CaseResult = Pick<SuiteCase, "id" | "title" | "modelledOn"> & RunResult;
 
-/** Another way to run a trial than on a panel in this process. It gets one trial at a time. */
-export interface TrialRunner {
-  /** It must reject soon after `options.signal` fires. Any other rejection ends the whole run. */
-  run(trial: Trial, options: TrialOptions): Promise<RunResult>;
-  close(): Promise<void>;
-}
-
 export interface RunOptions extends Omit<TrialOptions, "traceFile"> {
   readonly jobs: number;
-  readonly runner?: TrialRunner;
   readonly traceFolder?: string;
   prepare(suiteCase: SuiteCase): Trial;
   onResult?(result: CaseResult, done: number): void;
@@ -28,14 +20,19 @@ export function traceFileOf(folder: string, id: string): string {
   return join(folder, `${id.replace(/[^\w-]+/g, "_")}.jsonl`);
 }
 
-/** The results are in the order of the cases. The first error ends every source before it is thrown. */
+export interface SuiteResults {
+  /** In the order of the cases. Those that a run did not reach are there too, as not judged. */
+  results: CaseResult[];
+  /** What ended the run early, other than the caller's signal. */
+  error?: unknown;
+}
+
 export async function runSuite(
   source: Source,
   cases: readonly SuiteCase[],
   options: RunOptions,
-): Promise<CaseResult[]> {
-  const { runner, traceFolder, prepare, onResult } = options;
-  const jobs = runner ? 1 : options.jobs;
+): Promise<SuiteResults> {
+  const { jobs, traceFolder, prepare, onResult } = options;
   const stop = new AbortController();
   const { signal } = stop;
   setMaxListeners(jobs, signal);
@@ -47,17 +44,10 @@ export async function runSuite(
   const queue = trials.toSorted((a, b) => isIdle(a) - isIdle(b)).values();
   let done = 0;
 
-  function runOne(trial: Trial, trialOptions: TrialOptions): RunResult | Promise<RunResult> {
-    if (!runner) return runTrial(source, trial, trialOptions);
-    signal.throwIfAborted();
-    const reason = missingDutyReason(trial, options.without ?? []);
-    return reason ? skipped(reason) : runner.run(trial, trialOptions);
-  }
-
   async function work(): Promise<void> {
     for (const { id, title, modelledOn, index, trial } of queue) {
       const traceFile = traceFolder === undefined ? undefined : traceFileOf(traceFolder, id);
-      const result = await runOne(trial, { ...options, traceFile, signal });
+      const result = await runTrial(source, trial, { ...options, traceFile, signal });
       // Events are only ever shown beside a finding.
       results[index] = { id, title, modelledOn, ...result, ...(result.findings.length === 0 && { events: [] }) };
       onResult?.(results[index], ++done);
@@ -65,6 +55,10 @@ export async function runSuite(
   }
 
   await Promise.all(Array.from({ length: jobs }, () => work().catch((error) => stop.abort(error))));
-  signal.throwIfAborted();
-  return results;
+  const isInterrupted = options.signal?.aborted;
+  const unreached = unjudged(isInterrupted ? "the run was interrupted" : "the run ended early");
+  return {
+    results: cases.map(({ id, title, modelledOn }, i) => results[i] ?? { id, title, modelledOn, ...unreached }),
+    error: isInterrupted ? undefined : signal.reason,
+  };
 }

@@ -4,13 +4,12 @@ import type { Scenario } from "../../../../emulator/scenario/schema.ts";
 import type { Duty, Source, Trial, TrialOptions } from "../verdict/trial.ts";
 import { runCommand } from "./command-source.ts";
 import { runFunction } from "./function-source.ts";
+import { LoopWatch } from "./loop-watch.ts";
 import { type RunResult, skipped, TrialRecord } from "./trial-record.ts";
 import { Watchdog } from "./watchdog.ts";
 
 export const DEFAULT_TIMEOUT_MS = 10_000;
 export const MAX_TIMEOUT_MS = 86_400_000;
-/** Over ten seconds of a busy AUX channel. A loop is found sooner this way, and at the same place in every run. */
-const MAX_REQUESTS = 100_000;
 
 const DUTY_WORDS: Record<Duty, string> = { power: "switch the panel's power", hpd: "serve HPD", video: "send video" };
 
@@ -42,16 +41,14 @@ export async function runTrial(source: Source, trial: Trial, options: TrialOptio
   if (reason) return skipped(reason);
 
   const watchdog = new Watchdog(timeoutMs);
-  const record: TrialRecord = new TrialRecord(trial, options, () => {
-    if (record.seen.requests === MAX_REQUESTS && clock === "virtual")
-      watchdog.bark(`was still going after ${MAX_REQUESTS.toLocaleString("en")} AUX requests`);
-  });
+  const loops = clock === "virtual" ? new LoopWatch((complaint) => watchdog.bark(complaint)) : undefined;
+  const record = new TrialRecord(trial, options, loops);
   const interrupt = (): void => watchdog.bark("was interrupted");
   signal?.addEventListener("abort", interrupt);
   const running =
     typeof source === "function"
       ? runFunction(source, record.sink(), watchdog)
-      : runCommand(source, watchdog, () => record.sink());
+      : runCommand(source, watchdog, () => record.sink(), options.tcp);
   const ending = await running.finally(() => {
     watchdog.stop();
     signal?.removeEventListener("abort", interrupt);

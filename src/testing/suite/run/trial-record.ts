@@ -1,5 +1,12 @@
-// What one trial leaves behind: its events, its trace and its verdict, wherever its panel ran.
-import { EVIDENCE, type EventListener, type Evidence, type Finding } from "../../../../emulator/events.ts";
+// What one trial leaves behind: its events, its trace and its verdict.
+import {
+  EVIDENCE,
+  type EventListener,
+  type Evidence,
+  type Finding,
+  type RunVerdict,
+  type SinkEvent,
+} from "../../../../emulator/events.ts";
 import type { TestState } from "../../../../emulator/panel/test-automation.ts";
 import { applyChanges } from "../../../../emulator/profile/compose.ts";
 import { modelOf, type PanelModel } from "../../../../emulator/profile/model.ts";
@@ -11,21 +18,33 @@ import { runSource } from "../../source/source.ts";
 import { idleParts } from "../verdict/idle-parts.ts";
 import { Observation } from "../verdict/observation.ts";
 import type { Duty, Ending, Trial, TrialOptions, TrialResult } from "../verdict/trial.ts";
-import { judgeRun } from "../verdict/verdict.ts";
+import { isLawful, judgeRun } from "../verdict/verdict.ts";
 import { EventLog } from "./event-log.ts";
+import type { LoopWatch } from "./loop-watch.ts";
 
 const DUTY_EVIDENCE: Record<Duty, Evidence | undefined> = { power: undefined, hpd: "hpd", video: "backlight" };
+
+const NEVER_SLEPT =
+  "the source never sent `wait`: the virtual clock does not see a real sleep, so call `wait` or use --clock real";
+
+export const evidenceWithout = (without: readonly Duty[]): Evidence[] =>
+  EVIDENCE.filter((kind) => !without.some((duty) => DUTY_EVIDENCE[duty] === kind));
+
+export const profileOf = ({ panel, hasOtherModes }: Trial): Profile =>
+  hasOtherModes ? { ...panel, datasheet: { ...panel.datasheet, timing: undefined } } : panel;
 
 export interface RunResult extends TrialResult {
   /** Ways in which the run tested less than its verdict suggests, each as a clause. Every kind of result shows them. */
   notes?: string[];
-  /** A skip that came of trouble on the bench, such as a pulled cable, and not of what the case asks. */
+  /** A skip that came of trouble with the run, such as an interruption, and not of what the case asks. */
   isUnjudged?: true;
 }
 
 export function skipped(reason: string): RunResult {
   return { verdict: "skip", findings: [], reason, events: [], output: "", durationMs: 0 };
 }
+
+export const unjudged = (why: string): RunResult => ({ ...skipped(`not judged: ${why}`), isUnjudged: true });
 
 export class TrialRecord {
   /** The trial's panel, before the scenario's changes. */
@@ -35,7 +54,6 @@ export class TrialRecord {
   readonly seen: Observation;
   /** What the rules may judge by, given what the source does not do. */
   readonly evidence: Evidence[];
-  readonly notes: string[] = [];
 
   private readonly log = new EventLog();
   private readonly startMs = performance.now();
@@ -43,19 +61,19 @@ export class TrialRecord {
   private trace: EventListener | undefined;
   private ownSink: PanelSink | undefined;
   private endUs = 0;
+  private hasSlept = false;
 
   constructor(
     private readonly trial: Trial,
     private readonly options: TrialOptions,
-    private readonly onEvent?: EventListener,
+    private readonly loops?: LoopWatch,
   ) {
-    const { panel, hasOtherModes, scenario } = trial;
     const { without = [] } = options;
-    this.profile = hasOtherModes ? { ...panel, datasheet: { ...panel.datasheet, timing: undefined } } : panel;
-    this.model = modelOf(applyChanges(this.profile, scenario));
+    this.profile = profileOf(trial);
+    this.model = modelOf(applyChanges(this.profile, trial.scenario));
     this.hasVideo = !without.includes("video");
     this.seen = new Observation(this.hasVideo, this.model.behavior.pictureDelayUs);
-    this.evidence = EVIDENCE.filter((kind) => !without.some((duty) => DUTY_EVIDENCE[duty] === kind));
+    this.evidence = evidenceWithout(without);
   }
 
   /** Takes every event from `start` to `end`, findings included. The first one opens the trace. */
@@ -63,11 +81,10 @@ export class TrialRecord {
     const { traceFile } = this.options;
     if (traceFile !== undefined) this.trace ??= openTrace(traceFile);
     this.seen.observe(event);
-    this.log.add(event);
-    // The trace stays open for the verdict's own findings.
+    // The end waits for the verdict, which has findings of its own.
     if (event.type === "end") this.endUs = event.timeUs;
-    else this.trace?.(event);
-    this.onEvent?.(event);
+    else this.keep(event);
+    this.loops?.observe(event);
   };
 
   /** The trial's panel in this process. It starts at the first call. */
@@ -80,6 +97,10 @@ export class TrialRecord {
       waived,
       evidence: this.evidence,
       onEvent: this.observe,
+      onIdle: (nowUs, isSleep) => {
+        this.hasSlept ||= isSleep;
+        this.loops?.idle(nowUs);
+      },
     });
     return this.ownSink;
   }
@@ -87,38 +108,43 @@ export class TrialRecord {
   /** Closes the panel of `sink`, and judges the run. */
   finish(ending: Ending): RunResult {
     const sink = this.sink();
-    // What a source leaves undone by being cut short is no mistake of its own.
-    const findingsIfCut = "detail" in ending ? sink.findings() : undefined;
-    sink.close();
-    if (this.trial.isOwn)
-      this.notes.push(...idleParts(this.trial.scenario, this.seen, sink.panel.faults?.idle() ?? []));
-    return this.judge(ending, findingsIfCut ?? sink.findings(), sink.state().test);
+    if ("detail" in ending) sink.cut();
+    else sink.close();
+    const { trial, seen, options } = this;
+    const notes = trial.isOwn ? idleParts(trial.scenario, seen, sink.panel.faults?.idle() ?? []) : [];
+    const ruleFindings = sink.findings();
+    if (ruleFindings.length > 0 && !this.hasSlept && options.clock !== "real") notes.push(NEVER_SLEPT);
+    return this.judge(ending, ruleFindings, sink.state().test, notes);
   }
 
-  /** For a panel that ran elsewhere, once `observe` has had its `end`. This completes the trace. */
-  judge(ending: Ending, ruleFindings: Finding[], test: TestState | null): RunResult {
-    const { trial, model, hasVideo, seen, endUs, notes } = this;
+  private judge(ending: Ending, ruleFindings: Finding[], test: TestState | null, notes: string[]): RunResult {
+    const { trial, model, hasVideo, seen, endUs } = this;
     const { waived = [], signal } = this.options;
     seen.test = test;
     const isPicturePossible = (): boolean => this.builtInSourceSucceeds();
-    const judgement = judgeRun({ trial, model, hasVideo, waived, ending, seen, ruleFindings, isPicturePossible });
-    for (const finding of signal?.aborted ? [] : judgement.findings) {
-      if (!ruleFindings.some(({ rule }) => rule === finding.rule))
-        this.trace?.({ type: "finding", timeUs: endUs, finding });
+    const run = { trial, model, hasVideo, waived, ending, seen, ruleFindings, isPicturePossible };
+    const judgement = judgeRun(run);
+    const { verdict, findings } = judgement;
+    const isOfRule = (finding: Finding): boolean => ruleFindings.some(({ rule }) => rule === finding.rule);
+    for (const finding of signal?.aborted ? [] : findings) {
+      if (!isOfRule(finding)) this.trace?.({ type: "finding", timeUs: endUs, finding });
     }
-    this.closeTrace();
+    const setAside = ruleFindings.map(({ rule }) => rule).filter((id) => !findings.some(({ rule }) => rule === id));
+    const said: RunVerdict = {
+      ...("detail" in ending && { isCut: true }),
+      ...(!isLawful(run) && { isLenient: true }),
+      ...(setAside.length > 0 && { setAside }),
+    };
+    this.keep({ type: "end", timeUs: endUs, ...(Object.keys(said).length > 0 && { verdict: said }) });
+    if (verdict === "pass" && findings.length > 0 && seen.goodRounds === 0)
+      notes.push(`the source got no ${hasVideo ? "picture" : "link"}`);
     const durationMs = performance.now() - this.startMs;
     return { ...judgement, events: this.log.events(), output: ending.output, durationMs, notes };
   }
 
-  /** In place of `judge`, for a run that says nothing about the source. */
-  abandon(reason: string): RunResult {
-    this.closeTrace();
-    return { ...skipped(reason), isUnjudged: true, durationMs: performance.now() - this.startMs };
-  }
-
-  private closeTrace(): void {
-    this.trace?.({ type: "end", timeUs: Math.max(this.endUs, this.log.events().at(-1)?.timeUs ?? 0) });
+  private keep(event: SinkEvent): void {
+    this.log.add(event);
+    this.trace?.(event);
   }
 
   private builtInSourceSucceeds(): boolean {

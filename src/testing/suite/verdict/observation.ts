@@ -13,10 +13,12 @@ import {
 import { BITS, DPCD, REGISTERS } from "../../../../emulator/dpcd/registers.ts";
 import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../../../emulator/events.ts";
 import type { TestState } from "../../../../emulator/panel/test-automation.ts";
+import type { ChannelEntry } from "../../../../emulator/profile/schema.ts";
 import { Transaction } from "../../../../emulator/rules/transaction.ts";
 import { onlyRemembers } from "../../../../emulator/scenario/fault-plan.ts";
 
 const MAX_EDID_BYTES_KEPT = 1 << 16;
+const MAX_MODES_KEPT = 64;
 const KNOWN_REGISTERS = DPCD.EXTENDED_CAPS + REGISTERS.EXTENDED_CAPS.size;
 const SHOWS_VIDEO: readonly Picture[] = ["video", "self-refresh"];
 
@@ -44,6 +46,11 @@ export class Observation {
   hasTrained = false;
   hasTrainedSilently = false;
   hasStatedSeed = false;
+  hasStatedLevels = false;
+  /** What faults have added to the channel. */
+  laterChannel: ChannelEntry[] = [];
+  /** Each stream that the source sent, up to a limit. */
+  readonly modesSent: VideoMode[] = [];
   hasSentVideo = false;
   hasSwitchedRefresh = false;
   readonly pictures = new Set<Picture>();
@@ -60,8 +67,11 @@ export class Observation {
 
   /** By the pin or over AUX. */
   hasAskedForLight = false;
+  hasSentPwm = false;
   /** The longest that the backlight was lit over the picture. */
   longestLitUs = 0;
+  /** The end of the latest round with a picture in which the source asked for light and got none. */
+  darkRoundUs: number | undefined;
   hasUsedSegments = false;
   lastEdidUs = 0;
   /** The panel's last request by test automation. The events do not tell it, so the run fills it in. */
@@ -80,6 +90,7 @@ export class Observation {
   private isGoodRound = false;
   private isShowing = false;
   private isLit = false;
+  private roundLight: "asked" | "lit" | undefined;
   private litSinceUs: number | undefined;
   private lostUs: number | undefined;
   private sendingSinceUs: number | undefined;
@@ -145,6 +156,7 @@ export class Observation {
       case "video":
         this.hasActed = true;
         this.hasSentVideo ||= event.mode !== null;
+        if (event.mode && this.modesSent.length < MAX_MODES_KEPT) this.modesSent.push(event.mode);
         this.hasSwitchedRefresh ||= this.isShowing && isOtherRefresh(this.mode, event.mode);
         this.mode = event.mode;
         this.followSending(timeUs);
@@ -156,17 +168,25 @@ export class Observation {
         this.followLight(timeUs);
         break;
       case "backlight":
-        this.hasAskedForLight ||= event.on;
+        if (event.on) this.askForLight();
+        break;
+      case "pwm":
+        this.hasSentPwm ||= (event.pwm?.percent ?? 0) > 0;
         break;
       case "transmitter":
         this.hasStatedSeed ||= event.transmitter.seed !== undefined;
+        this.hasStatedLevels ||= event.transmitter.swing !== undefined;
         break;
       case "light":
         this.isLit = event.lit;
+        if (event.lit) this.roundLight = "lit";
         this.followLight(timeUs);
         break;
       case "fault":
         this.hasFaultFired ||= !onlyRemembers(event.effect);
+        // A fault may fire without end, and only the last firing of an entry counts.
+        for (const entry of event.effect.channel ?? [])
+          this.laterChannel = [...this.laterChannel.filter((each) => each !== entry), entry];
         break;
       case "end":
         this.endUs = timeUs;
@@ -202,7 +222,13 @@ export class Observation {
     for (let lane = 0; lane < MAX_LANES; lane++)
       this.addLimitFlags(transaction.byteAt(DPCD.TRAINING_LANE0_SET + lane) ?? 0);
     const control = transaction.byteAt(DPCD.EDP_DISPLAY_CONTROL) ?? 0;
-    if (control & BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE) this.hasAskedForLight = true;
+    if (control & BITS.EDP_DISPLAY_CONTROL.BACKLIGHT_ENABLE || transaction.byteAt(DPCD.AMD_BACKLIGHT_ENABLE))
+      this.askForLight();
+  }
+
+  private askForLight(): void {
+    this.hasAskedForLight = true;
+    this.roundLight ??= "asked";
   }
 
   private addLimitFlags(laneSet: number): void {
@@ -226,7 +252,7 @@ export class Observation {
 
   private followLink({ state, rateMbps, lanes, lost, timeUs }: EventOf<"link">): void {
     const isNew = !this.linksTried.some((link) => isSameLink(link, { rateMbps, lanes }));
-    if (state !== "idle" && isNew) this.linksTried.push({ rateMbps, lanes });
+    if (state !== "idle" && isNew && rateMbps > 0 && lanes > 0) this.linksTried.push({ rateMbps, lanes });
     if (lost && this.isUp()) this.lose(timeUs);
     this.isTrained = state === "trained";
     this.hasTrained ||= this.isTrained;
@@ -267,6 +293,8 @@ export class Observation {
     this.followSending(timeUs, true);
     if (this.lostUs !== undefined) this.lastingLoss ??= { fromUs: this.lostUs, untilUs: timeUs };
     if (!this.isGoodRound) this.failedRoundUs = timeUs;
+    else if (this.roundLight === "asked") this.darkRoundUs = timeUs;
+    this.roundLight = undefined;
     this.lostUs = undefined;
     this.isGoodRound = false;
     this.hasWrittenPattern = false;

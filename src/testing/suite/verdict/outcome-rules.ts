@@ -22,7 +22,7 @@ export const OUTCOME_RULES = {
     id: "source-hung",
     severity: "error",
     basis: CONTRACT,
-    summary: "Finish before the timeout, and on the virtual clock within 100,000 AUX requests.",
+    summary: "Finish before the timeout. On the virtual clock, a source that only repeats itself is ended sooner.",
     isAbsolute: true,
   },
   absent: {
@@ -37,7 +37,7 @@ export const OUTCOME_RULES = {
     severity: "error",
     basis: CONTRACT,
     summary:
-      "Get a picture where one is possible, and then exit with 0. A warning where only a faster or wider link than any tried would train, or before DPCD 1.4 a narrower one.",
+      "Get a picture where one is possible, and then exit with 0. It is a warning where only a faster or wider link than any tried would train, or where the source states no revision and needed what a later one brought.",
   },
   noPicture: {
     id: "no-picture",
@@ -49,7 +49,7 @@ export const OUTCOME_RULES = {
     id: "round-failed",
     severity: "error",
     basis: CONTRACT,
-    summary: "Get a picture after a power cycle too. Only the cases about power cycles ask for it.",
+    summary: "Get a picture after a power cycle too. Only the cases about power cycles and boot firmware ask for it.",
   },
   notRecovered: {
     id: "picture-not-recovered",
@@ -61,7 +61,8 @@ export const OUTCOME_RULES = {
     id: "backlight-dark",
     severity: "error",
     basis: CONTRACT,
-    summary: "Leave the backlight lit over the picture, having switched it on.",
+    summary:
+      "Leave the backlight lit over the picture, having switched it on. Starting PWM and never enabling the backlight is a warning, as a board may tie that pin high.",
   },
   edidBlocks: {
     id: "edid-blocks-missed",

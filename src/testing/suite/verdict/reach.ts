@@ -10,12 +10,12 @@ import { DPCD } from "../../../../emulator/dpcd/registers.ts";
 import type { SourceLimits } from "../../../../emulator/events.ts";
 import { linksCarrying, trains } from "../../../../emulator/panel/usable-links.ts";
 import type { PanelModel } from "../../../../emulator/profile/model.ts";
+import type { ChannelEntry } from "../../../../emulator/profile/schema.ts";
 import { resetValue } from "../../../../emulator/rules/told-capabilities.ts";
-import type { Scenario } from "../../../../emulator/scenario/schema.ts";
 import type { Observation } from "./observation.ts";
 
 /** All the limits that decide which links a source can train. */
-export type Transmitter = Required<Omit<SourceLimits, "timeoutUs" | "revision" | "minLanes">>;
+export type Transmitter = Required<Omit<SourceLimits, "timeoutUs" | "revision">>;
 
 /** DisplayPort 1.1a makes level 3 optional, for swing and for pre-emphasis. */
 const REQUIRED_LEVEL = 2;
@@ -28,25 +28,33 @@ export function lawfulTransmitters(stated: SourceLimits = {}, tried: readonly Li
     ...STANDARD_RATES_MBPS.filter((rate) => rate <= Math.max(top, ...triedRates)),
     ...triedRates,
   ]);
-  const { swing = REQUIRED_LEVEL, preEmphasis = REQUIRED_LEVEL, patterns = [1, 2] } = stated;
-  return (stated.lanes ? [stated.lanes] : LANE_COUNTS.filter((lanes) => lanes >= widest)).flatMap((lanes) =>
-    (stated.ratesMbps ? [stated.ratesMbps] : rateLists).map((ratesMbps) => ({
-      lanes,
-      ratesMbps,
-      swing,
-      preEmphasis,
-      patterns,
-    })),
+  const { swing = REQUIRED_LEVEL, preEmphasis = REQUIRED_LEVEL, patterns = [1, 2], minLanes = 1 } = stated;
+  return (stated.lanes ? [stated.lanes] : LANE_COUNTS.filter((lanes) => lanes >= Math.max(widest, minLanes))).flatMap(
+    (lanes) =>
+      (stated.ratesMbps ? [stated.ratesMbps] : rateLists).map((ratesMbps) => ({
+        lanes,
+        ratesMbps,
+        swing,
+        preEmphasis,
+        patterns,
+        minLanes,
+      })),
   );
 }
 
 export function strongestTransmitter({ ratesMbps }: PanelModel): Transmitter {
-  return { lanes: 4, ratesMbps: [...ratesMbps], swing: MAX_LEVEL, preEmphasis: MAX_LEVEL, patterns: [1, 2, 3, 4] };
+  return {
+    lanes: 4,
+    minLanes: 1,
+    ratesMbps: [...ratesMbps],
+    swing: MAX_LEVEL,
+    preEmphasis: MAX_LEVEL,
+    patterns: [1, 2, 3, 4],
+  };
 }
 
-/** The panel once every fault that changes its channel has fired. */
-export function withLaterChannel(model: PanelModel, { faults = [] }: Scenario): PanelModel {
-  return { ...model, channel: [...model.channel, ...faults.flatMap((fault) => fault.do.channel ?? [])] };
+export function withLaterChannel(model: PanelModel, later: readonly ChannelEntry[] = []): PanelModel {
+  return { ...model, channel: [...model.channel, ...later] };
 }
 
 /** The links that this transmitter can train and that carry `mbps`. */

@@ -19,8 +19,10 @@ export type Source = SourceFunction | readonly string[];
 export interface Condition {
   /** The reason for the skip, where it did not. */
   readonly unmet: string;
-  /** A feature that a source may lack, and without which it may also give up. */
-  readonly excuses?: true;
+  /** For a feature that came with this DPCD revision. A source that states an older one may give up without it. */
+  readonly since?: number;
+  /** Whether the source's own statements call for it, so that leaving it out is a finding and not a skip. */
+  isCalledFor?(seen: Observation): boolean;
   isMet(seen: Observation, model: PanelModel): boolean;
 }
 
@@ -29,15 +31,17 @@ export type Check = (seen: Observation, model: PanelModel) => Finding | undefine
 
 export interface Expectation {
   /**
-   * - `picture`: in either round. `both-rounds`: also after the power cycle.
+   * - `picture`: in either round. `both-rounds`: also after the power cycle. `every-round`: however many there are.
    * - `recovery`: a picture, and again after the scenario takes it away.
    * - `orderly-end`: the source may give up, and often must.
    * - `if-possible`, the default: a picture if the built-in source gets one, or else an orderly end.
    */
-  readonly expect?: "picture" | "both-rounds" | "recovery" | "orderly-end" | "if-possible";
+  readonly expect?: "picture" | "both-rounds" | "every-round" | "recovery" | "orderly-end" | "if-possible";
   /** Duties that the run needs, besides those that its scenario shows. */
   readonly needs?: readonly Duty[];
   readonly conditions?: readonly Condition[];
+  /** A source that does not meet this was not made for such a panel, and is not judged on it at all. */
+  readonly isOnlyFor?: Condition;
   readonly checks?: readonly Check[];
 }
 
@@ -51,6 +55,12 @@ export interface Trial extends Expectation {
   readonly isOwn?: boolean;
 }
 
+/** Where a command's panel listens on TCP, and the host's name that the command is given. Both default to loopback. */
+export interface TcpPlace {
+  bind?: string;
+  name?: string;
+}
+
 /** All are checked already. */
 export interface TrialOptions {
   readonly without?: readonly Duty[];
@@ -58,6 +68,7 @@ export interface TrialOptions {
   readonly clock?: "virtual" | "real";
   /** On the host's clock. Default 10 s. */
   readonly timeoutMs?: number;
+  readonly tcp?: TcpPlace;
   readonly traceFile?: string;
   /** Ends a command, after which the run rejects with the signal's reason. */
   readonly signal?: AbortSignal;

@@ -1,13 +1,15 @@
 // From how a source ended, what the panel saw and what the rules found, to pass, fail or skip.
 import { DPCD_1_4 } from "../../../../emulator/dpcd/capabilities.ts";
-import type { Link } from "../../../../emulator/dpcd/link-fields.ts";
-import type { Finding } from "../../../../emulator/events.ts";
+import { isSameLink, type Link } from "../../../../emulator/dpcd/link-fields.ts";
+import type { Finding, Severity } from "../../../../emulator/events.ts";
 import { modeMbps } from "../../../../emulator/panel/usable-links.ts";
 import { modelOf, type PanelModel } from "../../../../emulator/profile/model.ts";
 import { fallback } from "../../../../emulator/rules/protocol/fallback.ts";
+import { linkConfiguration, RATE_TABLE_REVISION } from "../../../../emulator/rules/protocol/link-configuration.ts";
 import { formatDuration, formatLink, plural } from "../../../../emulator/text.ts";
 import { isChannelIdle } from "./idle-parts.ts";
 import type { Observation } from "./observation.ts";
+import { withoutSequels } from "./one-cause.ts";
 import { OUTCOME_RULES, outcomeFinding } from "./outcome-rules.ts";
 import {
   ableTransmitters,
@@ -18,7 +20,7 @@ import {
   workingLink,
   workingLinks,
 } from "./reach.ts";
-import type { Ending, Judgement, Trial } from "./trial.ts";
+import type { Condition, Ending, Judgement, Trial } from "./trial.ts";
 
 /** A source has this long to answer an interrupt, so a shorter loss proves nothing. */
 const INTERRUPT_DEADLINE_US = 100_000;
@@ -40,46 +42,81 @@ export interface Run {
 type Outcome = Finding | string | undefined;
 
 const goalOf = ({ hasVideo }: Run): string => (hasVideo ? "a picture" : "a trained link");
-const lastRequestUs = ({ seen }: Run): number => seen.lastRequestUs ?? seen.endUs;
+const lastRequestUs = ({ seen }: Pick<Run, "seen">): number => seen.lastRequestUs ?? seen.endUs;
 
 /** A panel that starts in D3 stands for one that was put there. A source that has no use for D3 never meets that. */
-const isLawful = ({ trial, seen }: Run): boolean =>
+export const isLawful = ({ trial, seen }: Run): boolean =>
   (trial.scenario.lawful ?? true) && (seen.hasUsedPowerStates || !seen.hasStartedAsleep);
 
 /** A source that reads no EDID knows only the mode of the panel that it was written for. */
 const keepsOwnMode = ({ trial, seen }: Run): boolean => trial.hasOtherModes === true && !seen.hasReadEdid;
 
+interface Way {
+  link: Link;
+  /** It stands only in the rate table or the extended capabilities, which the source never read. */
+  isUnknown: boolean;
+}
+
+const isOlderThan = ({ seen }: Run, revision: number): boolean => (seen.limits.revision ?? revision) < revision;
+
 /** A link that is open to this source whatever unstated limits it has, or why there may be none. */
-function wayToSucceed(run: Run, model: PanelModel): Link | string {
+function wayToSucceed(run: Run): Way | string {
   const { trial, seen } = run;
+  const model = withLaterChannel(run.model, seen.laterChannel);
   const panel = modelOf(trial.panel);
   const mbps = modeMbps(keepsOwnMode(run) ? panel : model);
   if (!Number.isFinite(mbps)) return "the panel's EDID gives no sound mode";
-  const lawful = lawfulTransmitters({ ...seen.flaggedLimits, ...seen.limits }, seen.linksTried);
-  const transmitters = ableTransmitters(panel, lawful, modeMbps(panel));
-  const links = transmitters.map((transmitter) => workingLink(model, transmitter, mbps));
-  if (!links[0] || links.includes(undefined))
+  const { limits, flaggedLimits, linksTried } = seen;
+  // Falling back to fewer lanes came with DPCD 1.4.
+  const keptLanes = isOlderThan(run, 1.4) && linksTried.length > 0 && Math.min(...linksTried.map(({ lanes }) => lanes));
+  const lawful = lawfulTransmitters({ ...flaggedLimits, ...limits }, linksTried);
+  const transmitters = ableTransmitters(panel, lawful, modeMbps(panel)).map((transmitter) => ({
+    ...transmitter,
+    minLanes: keptLanes || transmitter.minLanes,
+  }));
+  const links = transmitters.map((transmitter) => workingLinks(model, transmitter, mbps));
+  const [choice = []] = links;
+  const link = choice.find((each) => !linksTried.some((tried) => isSameLink(tried, each))) ?? choice[0];
+  if (!link || links.some(({ length }) => length === 0))
     return "no link that carries the mode is within the limits that the source states, or may have where it states none";
-  // A source may lack what the named panel does not need.
-  const lacksRates = transmitters.some(
-    (transmitter) =>
-      !workingLink(model, withKnownRates(transmitter, model, seen), mbps) &&
-      workingLink(panel, withKnownRates(transmitter, panel, seen), modeMbps(panel)),
+  const isUnknown = transmitters.some(
+    (transmitter) => !workingLink(model, withKnownRates(transmitter, model, seen), mbps),
   );
-  return lacksRates
-    ? "the source never read the rate table or the extended capabilities that show the rate it needed"
-    : links[0];
+  return isUnknown && isOlderThan(run, RATE_TABLE_REVISION)
+    ? "the source is older than the rate table and the extended capabilities, which show the rate that it needed"
+    : { link, isUnknown };
 }
 
 /** No standard that we have asks a source to go faster or wider after a failure, or narrower before DPCD 1.4. */
-function missedNoFallback({ model, seen: { linksTried } }: Run): boolean {
+function missedNoFallback({ model: plain, seen: { linksTried, laterChannel, limits } }: Run): boolean {
   if (linksTried.length === 0) return false;
+  const model = withLaterChannel(plain, laterChannel);
   const fastestMbps = Math.max(...linksTried.map(({ rateMbps }) => rateMbps));
   const ratesMbps = model.ratesMbps.filter((rate) => rate <= fastestMbps);
   const widths = linksTried.map(({ lanes }) => lanes);
-  const narrowest = model.capabilities.revision >= DPCD_1_4 ? 1 : Math.min(...widths, model.capabilities.maxLanes);
+  const mustNarrow = model.capabilities.revision >= DPCD_1_4 && limits.revision === 1.4;
+  const narrowest = mustNarrow ? 1 : Math.min(...widths, model.capabilities.maxLanes);
   const transmitter = { ...strongestTransmitter(model), ratesMbps, lanes: Math.max(...widths) };
   return ratesMbps.length > 0 && workingLinks(model, transmitter, 0).every(({ lanes }) => lanes < narrowest);
+}
+
+/** A source that does not say which revision it was written for may be older than what it lacks. */
+function weightOfMissing(run: Run, { isUnknown }: Way): Severity {
+  const mayBeOlder = isUnknown && run.seen.limits.revision === undefined;
+  return mayBeOlder || missedNoFallback(run) ? "warning" : "error";
+}
+
+function whatWasPossible(run: Run, { link, isUnknown }: Way): string {
+  const { linksTried, hasStatedLevels, hasTrained } = run.seen;
+  const possible = `${goalOf(run)} was possible`;
+  const words = formatLink(link.rateMbps, link.lanes);
+  if (isUnknown) return `${possible} on ${words}, which the rate table or the extended capabilities show`;
+  if (!linksTried.some((tried) => isSameLink(tried, link))) return `${possible}, as on ${words}`;
+  const levels =
+    hasStatedLevels || hasTrained
+      ? ""
+      : ". The panel takes the levels that are written for those that are sent, unless `link` states others";
+  return `${possible}: ${words} works for a source that follows the panel and tries again${levels}`;
 }
 
 function howFarItGot({ seen, model }: Run): string {
@@ -100,22 +137,16 @@ function judgeGivingUp(run: Run): Outcome {
     const what = `the source gave up, though the panel had ${goalOf(run)}`;
     return outcomeFinding(OUTCOME_RULES.gaveUp, lastRequestUs(run), what, "one good round is a success");
   }
-  const excuse = conditions.find((condition) => condition.excuses && !condition.isMet(seen, model));
+  const excuse = conditions.find(({ since, isMet }) => since && isOlderThan(run, since) && !isMet(seen, model));
   if (excuse) return excuse.unmet;
   const isHopeless = (): boolean =>
     !workingLink(model, strongestTransmitter(model), modeMbps(model)) || !run.isPicturePossible();
   if (expect === "if-possible" && isHopeless()) return undefined;
-  const way = wayToSucceed(run, model);
+  const way = wayToSucceed(run);
   if (typeof way === "string") return way;
   const what = `the source gave up ${howFarItGot(run)}`;
-  const allowed = `${goalOf(run)} was possible, as on ${formatLink(way.rateMbps, way.lanes)}`;
-  return outcomeFinding(
-    OUTCOME_RULES.gaveUp,
-    lastRequestUs(run),
-    what,
-    allowed,
-    missedNoFallback(run) ? "warning" : "error",
-  );
+  const allowed = whatWasPossible(run, way);
+  return outcomeFinding(OUTCOME_RULES.gaveUp, lastRequestUs(run), what, allowed, weightOfMissing(run, way));
 }
 
 function whyNoPicture({ seen, hasVideo, model }: Run): string {
@@ -141,16 +172,17 @@ function judgeFalseSuccess(run: Run): Finding {
 }
 
 function judgeAfterSuccess(run: Run): Outcome {
-  const { trial, seen, model } = run;
+  const { trial, seen } = run;
   const unlessExcused = (finding: Finding): Outcome => {
-    const way = wayToSucceed(run, withLaterChannel(model, trial.scenario));
-    return typeof way === "string" ? way : finding;
+    const way = wayToSucceed(run);
+    return typeof way === "string" ? way : { ...finding, severity: weightOfMissing(run, way) };
   };
-  if (trial.expect === "both-rounds" && seen.goodRounds < 2) {
+  const wantedRounds = trial.expect === "both-rounds" ? 2 : trial.expect === "every-round" ? seen.rounds : 0;
+  if (seen.goodRounds < wantedRounds) {
     if (seen.rounds < 2) return "the source powered the panel only once";
-    const what = `the panel had ${goalOf(run)} in only one of ${plural(seen.rounds, "power cycle")}`;
+    const what = `the panel had ${goalOf(run)} in only ${seen.goodRounds} of ${plural(seen.rounds, "power cycle")}`;
     return unlessExcused(
-      outcomeFinding(OUTCOME_RULES.roundFailed, seen.failedRoundUs, what, "both rounds could have had one"),
+      outcomeFinding(OUTCOME_RULES.roundFailed, seen.failedRoundUs, what, "each round could have had one"),
     );
   }
   if (trial.expect !== "recovery") return undefined;
@@ -160,7 +192,7 @@ function judgeAfterSuccess(run: Run): Outcome {
   if (untilUs - fromUs < INTERRUPT_DEADLINE_US) return "the source shut down before it had to answer the interrupt";
   const what = `the link was lost at ${formatDuration(fromUs)}, and stayed so for ${formatDuration(untilUs - fromUs)}`;
   return unlessExcused(
-    outcomeFinding(OUTCOME_RULES.notRecovered, untilUs, what, `the source could have had ${goalOf(run)} again`),
+    outcomeFinding(OUTCOME_RULES.notRecovered, fromUs, what, `the source could have had ${goalOf(run)} again`),
   );
 }
 
@@ -192,20 +224,48 @@ function untestedReason({ trial, seen, model }: Run): string | undefined {
   const unmet = trial.conditions?.find((condition) => !condition.isMet(seen, model));
   if (unmet) return unmet.unmet;
   if (isChannelIdle(trial.scenario, seen)) return "no entry of the channel fits a link that the source tried";
+  // A panel that remembers has been met once the conditions are, even if it never had cause to misbehave.
+  if (trial.scenario.state && trial.conditions) return undefined;
   return trial.scenario.faults?.length && !seen.hasFaultFired ? "the fault never fired" : undefined;
 }
 
+/** A capability that the source says it has, and left unused on a panel that offers it. */
+function judgeUnused({ seen, model, trial }: Run): Finding | undefined {
+  const isUnused = ({ isCalledFor, isMet }: Condition): boolean => Boolean(isCalledFor?.(seen)) && !isMet(seen, model);
+  const unused = seen.hasTrained ? trial.conditions?.find(isUnused) : undefined;
+  const allowed = "the panel offers that, and the limits that the source states call for it";
+  return unused && outcomeFinding(linkConfiguration.rules.ignored, lastRequestUs({ seen }), unused.unmet, allowed);
+}
+
+/** Why this source was not made for this panel, if it was not. */
+function misfitReason({ trial: { isOnlyFor }, seen, model, ending }: Run): string | undefined {
+  if ("detail" in ending || !seen.hasActed) return undefined;
+  const { minLanes = 1 } = seen.limits;
+  if (minLanes > Math.max(model.capabilities.maxLanes, 1)) return `the source drives no fewer than ${minLanes} lanes`;
+  return isOnlyFor?.isMet(seen, model) === false ? isOnlyFor.unmet : undefined;
+}
+
 export function judgeRun(run: Run): Judgement {
+  const { seen } = run;
+  const misfit = misfitReason(run);
+  if (misfit) return { verdict: "skip", findings: [], reason: misfit };
   const firm = judgeEnding(run);
   const outcomes = firm ? [] : judgeExpectation(run);
   // That rule goes by the EDID's mode.
   const ruleFindings = run.ruleFindings.filter(({ rule }) => rule !== fallback.rules.missing.id || !keepsOwnMode(run));
-  const others = [...ruleFindings, ...outcomes.filter((outcome) => typeof outcome === "object")];
-  const findings = others
+  const unused = ruleFindings.some(({ rule }) => rule === linkConfiguration.rules.ignored.id)
+    ? undefined
+    : judgeUnused(run);
+  const all = [...ruleFindings, ...[...outcomes, unused].filter((outcome) => typeof outcome === "object")]
     .map((finding): Finding => (isLawful(run) ? finding : { ...finding, severity: "warning" }))
     .concat(firm ?? [])
     .filter(({ rule }) => !run.waived.includes(rule));
+  const findings = withoutSequels(all, seen);
   if (findings.some(({ severity }) => severity === "error")) return { verdict: "fail", findings };
-  const reason = untestedReason(run) ?? outcomes.find((outcome) => typeof outcome === "string");
+  // A run that came to grief over what the case is about has tested it.
+  const hasShown = unused ?? (seen.goodRounds === 0 && outcomes.some((outcome) => typeof outcome === "object"));
+  const reason = hasShown
+    ? undefined
+    : (untestedReason(run) ?? outcomes.find((outcome) => typeof outcome === "string"));
   return reason === undefined ? { verdict: "pass", findings } : { verdict: "skip", findings, reason };
 }

@@ -1,0 +1,38 @@
+import type { Command } from "commander";
+import { columns } from "../../../emulator/words/columns.ts";
+import { scenarioYaml } from "../../testing/explore/scenario-file.ts";
+import { ALL_CASES } from "../../testing/suite/cases/all-cases.ts";
+import { type CaseFacts, caseFacts } from "../../testing/suite/cases/case-facts.ts";
+import { selectCases } from "../../testing/suite/cases/select.ts";
+import * as flags from "../options.ts";
+import { printJson, printLines } from "../print.ts";
+
+function caseLines({ id, title, expected, lawful, needs, modelledOn, skippedIf, scenario }: CaseFacts): string[] {
+  const rows = [
+    ["Expected:", `${expected}${lawful ? "" : ". The panel breaks the standard, so failing to cope is a warning"}`],
+    ["Needs:", needs.join(", ")],
+    ["Modelled on:", modelledOn.join(", ")],
+    ...skippedIf.map((reason) => ["Skipped if:", reason]),
+  ].filter(([, value]) => value);
+  const yaml = scenarioYaml(scenario).trimEnd().split("\n");
+  return [`${id}: ${title}`, "", ...columns(rows), "", "Its scenario:", ...yaml.map((line) => `  ${line}`)];
+}
+
+async function cases(glob: string | undefined, options: { panel: string; json?: boolean }): Promise<void> {
+  const panel = await flags.resolvePanel(options.panel);
+  const chosen = selectCases(ALL_CASES, glob === undefined ? undefined : [glob], undefined, "cases");
+  const facts = chosen.map((each) => caseFacts(each, panel));
+  if (options.json) printJson(facts);
+  else if (facts.length === 1) printLines(facts.flatMap(caseLines));
+  else printLines(columns(facts.map(({ id, title }) => [id, title])));
+}
+
+export function register(program: Command): void {
+  program
+    .command("cases")
+    .description("list the suite's cases, or explain one")
+    .argument("[glob]", "only the cases whose id or number matches")
+    .addOption(flags.panelOption())
+    .addOption(flags.jsonOption())
+    .action(cases);
+}

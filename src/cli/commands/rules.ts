@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { InputError } from "../../../emulator/errors.ts";
+import { nearestName } from "../../../emulator/names.ts";
+import { ALL_RULES } from "../../../emulator/rules/all-rules.ts";
+import { quoted } from "../../../emulator/text.ts";
+import { columns } from "../../../emulator/words/columns.ts";
+import { OUTCOME_RULES } from "../../testing/suite/verdict/outcome-rules.ts";
+import { jsonOption } from "../options.ts";
+import { printJson, printLines } from "../print.ts";
+
+const RULES = [...ALL_RULES, ...Object.values(OUTCOME_RULES)].map(({ id, severity, summary, basis }) => ({
+  id,
+  severity,
+  summary,
+  basis,
+}));
+
+async function rules(given: string | undefined, { json }: { json?: boolean }): Promise<void> {
+  if (given === undefined)
+    return json
+      ? printJson(RULES)
+      : printLines(columns(RULES.map(({ id, severity, summary }) => [id, severity, summary])));
+  const rule = RULES.find(({ id }) => id === given.trim().toLowerCase());
+  if (!rule) {
+    const ids = RULES.map(({ id }) => id);
+    throw new InputError(`unknown rule ${quoted(given)}; did you mean ${nearestName(given, ids)}?`);
+  }
+  const { explain, explanationLines } = await import("../../testing/explanations/explain.ts");
+  const explained = await explain(rule);
+  if (json) printJson([explained]);
+  else printLines(explanationLines(explained));
+}
+
+export function register(program: Command): void {
+  program
+    .command("rules")
+    .description("list the rules, or explain one with a wrong and a right exchange")
+    .argument("[id]", "the rule to explain")
+    .addOption(jsonOption())
+    .action(rules);
+}

@@ -1,0 +1,77 @@
+// The files that `test` reads and writes beside its run: results, traces and the baseline.
+import { accessSync, constants, mkdirSync, readFileSync, type Stats, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { InputError } from "../../emulator/errors.ts";
+import { withFile } from "../files/file-errors.ts";
+import { protectInputs, replaceFile } from "../files/output.ts";
+import { decodeText } from "../files/text-encoding.ts";
+import { type Baseline, MAX_BASELINE_BYTES, parseBaseline } from "../testing/suite/results/baseline.ts";
+import { resultJson, resultJunit } from "../testing/suite/results/result-files.ts";
+import { shellLine } from "../testing/suite/results/shell-words.ts";
+import type { SuiteRun } from "../testing/suite/results/suite-run.ts";
+import { traceFileOf } from "../testing/suite/run/run-suite.ts";
+
+export interface OutputOptions {
+  json?: string;
+  junit?: string;
+  html?: string;
+  trace?: string;
+  baseline?: string;
+  updateBaseline?: boolean;
+}
+
+const statsOf = (path: string): Stats | undefined => withFile(path, () => statSync(path, { throwIfNoEntry: false }));
+const makeFolder = (path: string): unknown => withFile(path, () => mkdirSync(path, { recursive: true }));
+
+/** Before the run, so that its results are not lost, and without touching an older file. */
+export function checkOutputs(options: OutputOptions, inputs: readonly string[], ids: readonly string[]): void {
+  const { json, junit, html, trace, baseline, updateBaseline } = options;
+  if (trace !== undefined) {
+    if (statsOf(trace)?.isFile())
+      throw new InputError(`${trace}: this is a file; --trace takes a folder, and writes one trace for each case`);
+    makeFolder(trace);
+    for (const id of ids) protectInputs(traceFileOf(trace, id), inputs);
+  }
+  const files = [json, junit, html, updateBaseline ? baseline : undefined].filter((file) => file !== undefined);
+  for (const file of files) {
+    if (files.filter((other) => resolve(other) === resolve(file)).length > 1)
+      throw new InputError(`${file}: two outputs have this name`);
+    if (file === "-") continue;
+    protectInputs(file, updateBaseline ? inputs : [...inputs, baseline]);
+    const stats = statsOf(file);
+    if (stats?.isDirectory() || /(^|\/)$/.test(file)) throw new InputError(`${file}: this is a folder, not a file`);
+    if (!stats) makeFolder(dirname(file));
+    withFile(file, () => accessSync(stats ? file : dirname(file), constants.W_OK));
+  }
+}
+
+export function readBaseline({ baseline: file, updateBaseline }: OutputOptions): Baseline | undefined {
+  if (file === undefined) {
+    if (updateBaseline) throw new InputError("--update-baseline needs --baseline FILE, the file to write");
+    return undefined;
+  }
+  const stats = statsOf(file);
+  if (!stats && updateBaseline) return { head: [], entries: [] };
+  if (!stats) throw new InputError(`${file}: no such file; add --update-baseline to write it from this run`);
+  if (stats.size > MAX_BASELINE_BYTES) throw new InputError(`${file}: a baseline may have 1 MiB at most`);
+  return parseBaseline(decodeText(withFile(file, () => readFileSync(file))), file);
+}
+
+/** One file that cannot be written does not cost the others. */
+export async function writeResults(
+  run: SuiteRun,
+  command: string[],
+  { json, junit, html }: OutputOptions,
+): Promise<void> {
+  const page = async (): Promise<string> =>
+    (await import("../present/page/suite-page.ts")).suitePage(run, shellLine(command));
+  const outputs = [
+    [json, resultJson],
+    [junit, resultJunit],
+    [html, page],
+  ] as const;
+  const written = await Promise.allSettled(
+    outputs.map(async ([file, textOf]) => file === undefined || replaceFile(file, [await textOf(run)])),
+  );
+  for (const outcome of written) if (outcome.status === "rejected") throw outcome.reason;
+}
