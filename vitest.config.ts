@@ -16,6 +16,7 @@ export default defineConfig({
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
           exclude: ["**/*.system.test.ts"],
           testTimeout: 60_000,
+          chaiConfig: { truncateThreshold: 400 },
         },
       },
       {

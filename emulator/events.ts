@@ -152,6 +152,8 @@ export interface RunVerdict {
   isCut?: boolean;
   /** The panel asked more than the standard does, so the rules' errors are warnings. */
   isLenient?: boolean;
+  /** The ids of rules whose warning is an error here, as the mistake cost the picture. */
+  raised?: readonly string[];
   /** The ids of rules that do not hold for this source. */
   setAside?: readonly string[];
 }

@@ -37,10 +37,14 @@ export class Judge {
   /** The findings so far. With `nowUs`, deadlines that passed since the last event count too. */
   findings(nowUs = 0): Finding[] {
     this.dispatcher?.clock.advanceTo(nowUs);
-    const { isLenient, setAside = [] } = this.verdict ?? {};
+    const { isLenient, raised = [], setAside = [] } = this.verdict ?? {};
     return this.found
       .filter(({ rule }) => !setAside.includes(rule))
-      .map((finding) => ({ ...finding, ...(isLenient && { severity: "warning" }) }));
+      .map((finding) => ({
+        ...finding,
+        ...(raised.includes(finding.rule) && { severity: "error" }),
+        ...(isLenient && { severity: "warning" }),
+      }));
   }
 
   /** The rules that this stream lacks the evidence for. */

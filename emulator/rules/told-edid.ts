@@ -1,5 +1,5 @@
 import { HEADER_BYTES, I2C_ADDRESS, keepsI2cOpen } from "../aux-channel.ts";
-import { badChecksumBlocks, EDID_BLOCK_BYTES, type Mode, parseEdid } from "../edid/edid.ts";
+import { badChecksumBlocks, EDID_BLOCK_BYTES, EDID_HEADER, type Mode, parseEdid } from "../edid/edid.ts";
 import type { EventOf } from "../events.ts";
 import { SEGMENT_BYTES } from "../panel/edid-eeprom.ts";
 import type { Transaction } from "./transaction.ts";
@@ -53,7 +53,9 @@ export class ToldEdid {
   get isLeftDamaged(): boolean {
     const last = this.earlier.at(-1);
     const isBad = (block: Uint8Array): boolean => badChecksumBlocks(block).includes(0);
-    return this.earlier.length === 1 && last !== undefined && isBad(last) && !isBad(this.edid);
+    // Linux mends a damaged header, and need not read again then.
+    const withHeader = (block: Uint8Array): Uint8Array => Uint8Array.from(block, (byte, i) => EDID_HEADER[i] ?? byte);
+    return this.earlier.length === 1 && last !== undefined && isBad(withHeader(last)) && !isBad(this.edid);
   }
 
   /** The EEPROM has lost power. */

@@ -1,6 +1,6 @@
 import { DEFAULT_PANEL } from "../../emulator/profile/catalog/catalog.ts";
+import { caseFacts } from "../../src/testing/suite/case-facts.ts";
 import { ALL_CASES, CASE_GROUPS } from "../../src/testing/suite/cases/all-cases.ts";
-import { caseFacts } from "../../src/testing/suite/cases/case-facts.ts";
 import type { SuiteCase } from "../../src/testing/suite/cases/suite-case.ts";
 import { OUTCOME_RULES, type OutcomeRule } from "../../src/testing/suite/verdict/outcome-rules.ts";
 import { code, table } from "../markdown.ts";
@@ -22,7 +22,7 @@ export function page(): string {
 
 \`edp-sink test\` runs these ${ALL_CASES.length} cases. [Test your driver](test-your-driver.md) says how they are judged.
 
-- † marks a panel that breaks the standard, where failing to cope is a warning.
+- † marks a panel that breaks the standard or asks more than it does, where failing to cope is a warning.
 - "needs" names what \`--without\` must not take away.
 - "modelled on" gives the number of a DisplayPort link-layer source test. We know those tests by their public titles
   only, so passing here says nothing about compliance. The two on branch devices, 4.2.2.7 and 4.2.2.8, are not for eDP.

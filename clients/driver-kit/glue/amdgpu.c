@@ -69,7 +69,9 @@ static const struct link_hwss hardware = {
 	.setup_stream_encoder = set_up_stream,
 	.ext = {.set_dp_link_test_pattern = send_pattern, .set_dp_lane_settings = send_levels},
 };
-static struct link_encoder encoder = {.features.flags.bits = {.IS_TPS3_CAPABLE = 1, .IS_TPS4_CAPABLE = 1}};
+static const struct link_encoder_funcs no_encoder_functions;
+static struct link_encoder encoder = {.funcs = &no_encoder_functions,
+				      .features.flags.bits = {.IS_TPS3_CAPABLE = 1, .IS_TPS4_CAPABLE = 1}};
 static struct clk_mgr_funcs no_functions;
 static struct clk_mgr clocks = {.funcs = &no_functions};
 static struct dal_logger logger;

@@ -15,12 +15,13 @@ const char kit_limits[] = "revision=1.4 lanes=4 rates=1620,2160,2700,3240,4320,5
 static struct drm_i915_private gpu = {.display = {.drm = &gpu.drm, .info.__runtime_info.ip.ver = 9}};
 static struct intel_digital_port port = {.base = {.base.dev = &gpu.drm, .type = INTEL_OUTPUT_EDP}, .max_lanes = 4};
 static struct intel_dp *const dp = &port.dp;
-static struct intel_connector connector = {.base.dev = &gpu.drm, .encoder = &port.base};
+static struct intel_connector connector = {.base = {.dev = &gpu.drm, .status = connector_status_connected}, .encoder = &port.base};
 static struct intel_crtc crtc = {.base.dev = &gpu.drm};
 static struct intel_crtc_state pipe = {.uapi.crtc = &crtc.base, .max_link_bpp_x16 = INT_MAX};
 static bool wants_retraining;
 
 intel_wakeref_t intel_display_power_get(struct drm_i915_private *i915, enum intel_display_power_domain domain) { return 1; }
+int intel_tc_port_max_lane_count(struct intel_digital_port *type_c) { return 4; }
 const struct drm_display_mode *intel_panel_preferred_fixed_mode(struct intel_connector *c) { return &pipe.hw.adjusted_mode; }
 void intel_encoder_link_check_queue_work(struct intel_encoder *encoder, int delay_ms) { wants_retraining = delay_ms == 0; }
 

@@ -2,7 +2,7 @@
 /*
  * Linux's msm driver, in the order in which dp_display.c calls it. The glue stands in for dp_catalog.c and the PHY.
  * kit-sources: drivers/gpu/drm/msm/dp/dp_link.c drivers/gpu/drm/msm/dp/dp_panel.c
- * kit-includes: drivers/gpu/drm/msm
+ * kit-includes: drivers/gpu/drm/msm drivers/gpu/drm/msm/disp/dpu1
  */
 #define CONFIG_GENERIC_PHY 1
 #include "drivers/gpu/drm/msm/dp/dp_ctrl.c"
@@ -12,7 +12,8 @@ const char kit_limits[] = "revision=1.4 lanes=4 rates=1620,2700,5400,8100 swing=
 static struct device device;
 static struct drm_dp_aux aux;
 static struct dp_catalog catalog;
-static struct dp_ctrl_private controller = {.dev = &device, .aux = &aux, .catalog = &catalog};
+static struct phy phy;
+static struct dp_ctrl_private controller = {.dev = &device, .aux = &aux, .phy = &phy, .catalog = &catalog};
 
 u32 dp_catalog_link_is_connected(struct dp_catalog *registers) { return true; }
 

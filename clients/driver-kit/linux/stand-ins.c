@@ -125,3 +125,8 @@ bool kit_read_mode(struct drm_dp_aux *aux, struct drm_connector *connector, stru
 	mode->crtc_vtotal = mode->vtotal = mode->vdisplay + (timing->vblank_lo | (timing->vactive_vblank_hi & 0xf) << 8);
 	return mode->clock > 0;
 }
+
+unsigned int __sw_hweight8(unsigned int bits) { return __sw_hweight64(bits); }
+unsigned int __sw_hweight16(unsigned int bits) { return __sw_hweight64(bits); }
+unsigned int __sw_hweight32(unsigned int bits) { return __sw_hweight64(bits); }
+unsigned long __sw_hweight64(__u64 bits) { return __builtin_popcountll(bits); }

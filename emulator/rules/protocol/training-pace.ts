@@ -62,7 +62,10 @@ function judgeGivingUp({ scene, report }: RuleContext, { rounds, pattern, startU
     ((scene.training.settings.laneSets[lane] ?? 0) & BITS.TRAINING_LANE0_SET.MAX_SWING_REACHED) !== 0;
   const hasOtherRequest = (round: TrainingRound): boolean =>
     round.lanes.some(({ requested }, lane) => !isSame(requested, last.lanes[lane]?.requested));
-  const tries = readsOf(pattern === 1 ? phase.slice(phase.findLastIndex(hasOtherRequest) + 1) : phase);
+  const latest = phase.findLastIndex(hasOtherRequest) + 1;
+  // A panel that goes back to an earlier request is not getting on, so all its tries count.
+  const isWavering = phase.slice(0, latest).some((round) => !hasOtherRequest(round));
+  const tries = readsOf(pattern === 1 && !isWavering ? phase.slice(latest) : phase);
   const hasCause =
     pattern === 1
       ? last.lanes.some(isAtTop) || readsOf(phase) >= MOST_CLOCK_TRIES

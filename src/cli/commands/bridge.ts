@@ -12,9 +12,8 @@ import { interruption } from "../signals.ts";
 /** The narrator holds a line back in case it repeats, but no longer than this. */
 const SHOW_EVERY_MS = 250;
 
-interface Options {
+interface Options extends flags.SetupOptions {
   serial: string;
-  panel: string;
   trace?: string;
   waive?: string[];
   verbose?: boolean;

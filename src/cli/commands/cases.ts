@@ -1,15 +1,18 @@
 import type { Command } from "commander";
 import { columns } from "../../../emulator/words/columns.ts";
 import { scenarioYaml } from "../../testing/explore/scenario-file.ts";
+import { type CaseFacts, caseFacts } from "../../testing/suite/case-facts.ts";
 import { ALL_CASES } from "../../testing/suite/cases/all-cases.ts";
-import { type CaseFacts, caseFacts } from "../../testing/suite/cases/case-facts.ts";
 import { selectCases } from "../../testing/suite/cases/select.ts";
 import * as flags from "../options.ts";
 import { printJson, printLines } from "../print.ts";
 
 function caseLines({ id, title, expected, lawful, needs, modelledOn, skippedIf, scenario }: CaseFacts): string[] {
   const rows = [
-    ["Expected:", `${expected}${lawful ? "" : ". The panel breaks the standard, so failing to cope is a warning"}`],
+    [
+      "Expected:",
+      `${expected}${lawful ? "" : ". The panel asks more than the standard does, so failing to cope is a warning"}`,
+    ],
     ["Needs:", needs.join(", ")],
     ["Modelled on:", modelledOn.join(", ")],
     ...skippedIf.map((reason) => ["Skipped if:", reason]),

@@ -23,7 +23,7 @@ async function run(file: string, options: Options): Promise<void> {
     { ...options, panel, waive },
     {
       write: (text) => stdout.write(text),
-      pace: async () => void (stdout.writableNeedDrain && (await once(stdout, "drain"))),
+      pace: async () => void (stdout.writableNeedDrain && (await once(stdout, "drain").catch(() => {}))),
     },
   );
   for (const note of notes) tell(`note: ${note}`);

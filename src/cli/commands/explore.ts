@@ -95,7 +95,7 @@ function report(found: SearchResult, command: string[], options: Options, isInte
       seed,
       runs,
       failures: listed(failures),
-      warnings: listed(warnings),
+      ...(warnings.length > 0 && { warnings: listed(warnings) }),
       ...(waive.length > 0 && { waived: waive }),
     });
     return;

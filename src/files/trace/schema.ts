@@ -110,7 +110,7 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
     }),
     event("end", {
       verdict: z
-        .object({ isCut: flag, isLenient: flag, setAside: z.array(text) })
+        .object({ isCut: flag, isLenient: flag, raised: z.array(text), setAside: z.array(text) })
         .partial()
         .optional(),
     }),

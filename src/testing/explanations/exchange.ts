@@ -5,6 +5,7 @@ import type { Finding } from "../../../emulator/events.ts";
 import { parseHex, toHex } from "../../../emulator/hex.ts";
 import { DEFAULT_PANEL } from "../../../emulator/profile/catalog/catalog.ts";
 import type { Scenario } from "../../../emulator/scenario/schema.ts";
+import { checkEffect } from "../../../emulator/sink/given.ts";
 import type { PanelSink } from "../../../emulator/sink/panel-sink.ts";
 import { parseLine } from "../../connect/line-protocol/parse.ts";
 import { sinkSession } from "../../connect/line-protocol/sink-session.ts";
@@ -12,6 +13,7 @@ import { loadPanel, loadScenario } from "../../files/load.ts";
 import { ALL_CASES } from "../suite/cases/all-cases.ts";
 import { prepareCase, prepareScenario } from "../suite/cases/prepare.ts";
 import { endingOfStatus } from "../suite/run/command-source.ts";
+import { LoopWatch } from "../suite/run/loop-watch.ts";
 import { TrialRecord } from "../suite/run/trial-record.ts";
 import type { Trial } from "../suite/verdict/trial.ts";
 import type { Explanation } from "./explanation.ts";
@@ -51,8 +53,12 @@ function access(sink: PanelSink, verb: string, [register = "", ...rest]: string[
   return `${replyKind(reply).toUpperCase()}${data}`;
 }
 
-export function playExchange(explanation: Explanation, side: "wrong" | "right"): Exchange {
-  const record = new TrialRecord(trialOf(explanation), {});
+export function playExchange(id: string, explanation: Explanation, side: "wrong" | "right"): Exchange {
+  let complaint: string | undefined;
+  const loops = new LoopWatch((clause) => {
+    complaint ??= clause;
+  });
+  const record = new TrialRecord(trialOf(explanation), {}, loops);
   const sink = record.sink();
   const session = sinkSession(sink, new AbortController().signal);
   const routines = new Routines(sink);
@@ -61,7 +67,8 @@ export function playExchange(explanation: Explanation, side: "wrong" | "right"):
   const play = (step: string): string => {
     const [verb = "", ...words] = step.split(/\s+/);
     if (verb === "read" || verb === "write") return access(sink, verb, words);
-    if (verb === "exit") status = Number(words[0]);
+    if (verb === "inject") sink.inject(checkEffect(JSON.parse(words.join(" "))));
+    else if (verb === "exit") status = Number(words[0]);
     else if (ROUTINES[verb]) ROUTINES[verb][1](routines);
     else return session(parseLine(step) as NonNullable<ReturnType<typeof parseLine>>) as string;
     return "";
@@ -79,10 +86,13 @@ export function playExchange(explanation: Explanation, side: "wrong" | "right"):
     const step = count ? `${count} times: ${shown}` : shown;
     lines.push({ step, reply: replies.filter(Boolean).join("; "), comment, differs: mark !== undefined });
   }
-  if (status !== undefined) return { lines, findings: record.finish(endingOfStatus(status, "")).findings };
-  // The wrong exchange may need its end to show. The right one is an excerpt, which is not blamed for stopping.
+  if (status !== undefined) {
+    const ending = complaint ? ({ kind: "hung", detail: complaint, output: "" } as const) : endingOfStatus(status, "");
+    return { lines, findings: record.finish(ending).findings };
+  }
+  // An exchange is an excerpt, which is not blamed for stopping. Only the rule in question may need the end to show.
   const before = sink.findings().map(({ rule }) => rule);
   sink.close();
-  const wanted = ({ rule }: Finding): boolean => side === "wrong" || before.includes(rule);
+  const wanted = ({ rule }: Finding): boolean => rule === id || before.includes(rule);
   return { lines, findings: sink.findings().filter(wanted) };
 }

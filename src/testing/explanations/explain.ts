@@ -15,7 +15,7 @@ const WIDTH = 100;
 export async function explain(rule: RuleFacts): Promise<Explained> {
   const explanation = (await loadExplanations())[rule.id] as Explanation;
   const { mistake, why, given, panel = DEFAULT_PANEL.name } = explanation;
-  const [wrong, right] = [playExchange(explanation, "wrong"), playExchange(explanation, "right")];
+  const [wrong, right] = [playExchange(rule.id, explanation, "wrong"), playExchange(rule.id, explanation, "right")];
   return { ...rule, mistake, why, panel, given, wrong, right };
 }
 

@@ -1,20 +1,26 @@
 // The lawful stretches of an example, which it names in one line so that the mistake stands out.
+
+import { I2C_ADDRESS } from "../../../emulator/aux-channel.ts";
 import { patternByte, RATE_CODE_MBPS } from "../../../emulator/dpcd/link-fields.ts";
 import { DPCD } from "../../../emulator/dpcd/registers.ts";
+import { EDID_BLOCK_BYTES } from "../../../emulator/edid/edid.ts";
 import { AuxLink } from "../../../emulator/sink/aux-link.ts";
+import type { PanelSink } from "../../../emulator/sink/panel-sink.ts";
 import type { SourcePort } from "../../../emulator/sink/port.ts";
 import { chooseOutputs, type Output } from "../source/link-choice.ts";
 import { type PanelInfo, probe } from "../source/probe.ts";
 import { readStatus, train } from "../source/training.ts";
 
 const HPD_TIMEOUT_US = 1_000_000;
-const PICTURE_WAIT_US = 250_000;
+const PICTURE_WAIT_US = 150_000;
+const BLIND_RATE_MBPS = 2700;
+const BLIND_WAIT_US = 400;
 
 export class Routines {
   private readonly aux: AuxLink;
   private panel: PanelInfo | undefined;
 
-  constructor(private readonly port: SourcePort) {
+  constructor(private readonly port: PanelSink) {
     this.aux = new AuxLink(port, () => {});
   }
 
@@ -48,6 +54,40 @@ export class Routines {
     this.port.wait(PICTURE_WAIT_US);
   }
 
+  /** Once, whatever its checksum. */
+  readEdid(): void {
+    this.aux.writeI2c(I2C_ADDRESS.EDID, 0);
+    this.aux.readI2c(I2C_ADDRESS.EDID, new Uint8Array(EDID_BLOCK_BYTES));
+  }
+
+  /** For an example that reads the default panel's EDID itself. */
+  trainBlind(): void {
+    this.aux.write(DPCD.LINK_BW_SET, [BLIND_RATE_MBPS / RATE_CODE_MBPS, 2]);
+    for (const pattern of [1, 2]) {
+      this.aux.write(DPCD.TRAINING_PATTERN_SET, [patternByte(pattern)]);
+      this.port.wait(BLIND_WAIT_US);
+      readStatus(this.aux);
+    }
+    this.aux.write(DPCD.TRAINING_PATTERN_SET, [0]);
+  }
+
+  /** An LVDS panel has no link. */
+  directVideo(): void {
+    const [mode] = this.port.panel.model.modes;
+    if (mode) this.port.video({ ...mode, bitsPerColor: 6 });
+  }
+
+  picture(): void {
+    this.power();
+    this.train();
+    this.video();
+  }
+
+  light(): void {
+    this.port.pwm({ hz: 1000, percent: 50 });
+    this.port.backlight(true);
+  }
+
   private probed(): PanelInfo {
     this.panel ??= probe(this.port, this.aux);
     return this.panel;
@@ -65,12 +105,15 @@ export const ROUTINES: Readonly<Record<string, [words: string, run: (routines: R
   "@equalize": ["send pattern 2, wait, and read the status", (r) => r.sendPattern(2)],
   "@train": ["train the link", (r) => r.train()],
   "@video": ["start video in the panel's own mode, and wait for the picture", (r) => r.video()],
-  "@picture": [
-    "power the panel, train the link, start video, and wait for the picture",
+  "@train-blind": ["train the link", (r) => r.trainBlind()],
+  "@read-edid": ["read the EDID's first block", (r) => r.readEdid()],
+  "@mode": ["start video in the panel's own mode", (r) => r.directVideo()],
+  "@picture": ["power the panel, train the link, start video, and wait for the picture", (r) => r.picture()],
+  "@lit": [
+    "bring the panel up, with a picture and the backlight on",
     (r) => {
-      r.power();
-      r.train();
-      r.video();
+      r.picture();
+      r.light();
     },
   ],
 };

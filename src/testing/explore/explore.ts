@@ -24,8 +24,8 @@ export interface ExploreResult {
   /** Fewer than were asked for, where the source kept running into the timeout. */
   runs: number;
   failures: Found[];
-  /** The same for each rule that only warned. */
-  warnings: Found[];
+  /** The same for each rule that only warned, if any did. */
+  warnings?: Found[];
 }
 
 interface Found {
@@ -68,5 +68,9 @@ export async function explore(source: SourceFunction, options: ExploreOptions = 
     findings: result.findings,
     details: detailLines(result, rule).join("\n"),
   });
-  return { runs: found.runs, failures: found.failures.map(shown), warnings: found.warnings.map(shown) };
+  return {
+    runs: found.runs,
+    failures: found.failures.map(shown),
+    ...(found.warnings.length > 0 && { warnings: found.warnings.map(shown) }),
+  };
 }

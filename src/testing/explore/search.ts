@@ -26,7 +26,7 @@ export interface Plan extends Pick<TrialOptions, "without" | "waived" | "timeout
 const WARNED = "warning ";
 
 export interface RunOutcome {
-  /** The rules that it broke, the earliest first. A rule that only warned has WARNED before its id. */
+  /** The rules that it broke, the earliest first. In a run without errors, each rule that warned, after WARNED. */
   errors: string[];
   timedOut: boolean;
 }
@@ -174,7 +174,7 @@ export class Search {
     const errors = byTime.filter(({ severity }) => severity === "error");
     const warnings = byTime.filter(({ severity }) => severity === "warning").map(({ rule }) => WARNED + rule);
     return {
-      errors: [...new Set([...errors.map(({ rule }) => rule), ...warnings])],
+      errors: [...new Set([...errors.map(({ rule }) => rule), ...(errors.length > 0 ? [] : warnings)])],
       timedOut: errors.length > 0 && result.durationMs >= (plan.timeoutMs ?? DEFAULT_TIMEOUT_MS),
       kinds: kindsOf(traits),
       scenario: trial.scenario,

@@ -6,8 +6,8 @@ import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { AUO_PANELS, panelEdid, scenarioOf } from "../../clients/driver-kit/panels.ts";
 import { runCli } from "../../support/cli.ts";
+import { buildDriver } from "../../support/driver-kit.ts";
 import { lineClient } from "../../support/line-client.ts";
-import { buildI915, buildTegra } from "../../support/linux.ts";
 import { chainPaths, readEvents, startBoard, startBridge } from "./chain.ts";
 
 const ADJUSTMENTS = scenarioOf({
@@ -24,7 +24,7 @@ test.each([
 ])(
   "i915 and Tegra train %s with 16 ms of serial latency, and meet no DEFER and no silence",
   async (_, panel, flags) => {
-    const drivers = await Promise.all([buildI915(), buildTegra()]);
+    const drivers = await Promise.all(["i915", "tegra"].map(buildDriver));
     const paths = chainPaths();
     const scenario = `${paths.trace}.scenario.json`;
     writeFileSync(scenario, JSON.stringify(ADJUSTMENTS));

@@ -125,6 +125,7 @@ export const AUX_CASES: CaseGroup = {
       id: "aux-defers-then-silence",
       title: "Counts its retries after no reply apart from those after a DEFER",
       scenario: {
+        lawful: false,
         faults: [
           { name: "busy", when: { request: "native", times: 3, per: "power-cycle" }, do: { reply: "defer" } },
           { name: "no reply", when: { request: "native", times: 2, per: "power-cycle" }, do: { reply: "silence" } },
@@ -135,6 +136,7 @@ export const AUX_CASES: CaseGroup = {
       id: "aux-busy-at-start",
       title: "Waits for a panel that DEFERs everything for 5 ms after HPD",
       scenario: {
+        lawful: false,
         faults: [{ name: "busy", when: { after: "ready", request: "native", forUs: 5000 }, do: { reply: "defer" } }],
       },
     },

@@ -112,6 +112,7 @@ export const EDID_CASES: CaseGroup = {
       id: "edid-mixed-defers",
       title: "Counts I2C DEFERs apart from native ones",
       scenario: {
+        lawful: false,
         faults: [
           { name: "busy", when: { ...DATA_READ, times: 4, per: "power-cycle" }, do: { reply: "defer" } },
           { name: "slow bus", when: { ...DATA_READ, times: 4, per: "power-cycle" }, do: { reply: "i2c-defer" } },

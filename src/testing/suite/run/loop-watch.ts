@@ -1,14 +1,18 @@
 // Tells a source that goes round in a circle from one that is merely slow. It counts on the virtual clock alone, so
 // a run ends at the same place on every machine.
+import { replyKind } from "../../../../emulator/aux-channel.ts";
 import type { AuxEvent, SinkEvent } from "../../../../emulator/events.ts";
 import { formatDuration } from "../../../../emulator/text.ts";
 
 /** Over ten seconds of a busy AUX channel. */
 const MAX_REQUESTS = 100_000;
-/** More than twice the longest retry that the rules allow. */
+/** Requests that the panel carried out. Training has no such loop, even with a fallback through every link. */
 const STALE_REQUESTS = 2500;
-/** A source that only reads, and gets its answers, may be waiting for something. It gets this much time as well. */
+const SAME_FAILURES = 6000;
+/** A source that only reads, and gets its answers, may be waiting for something. It gets one of these as well. */
 const POLLING_US = 5_000_000;
+/** Over a second of reads without a pause. */
+const POLLING_REQUESTS = 7000;
 /** For a source that sends no request, with the panel on and no picture. */
 const STALE_WAITS = 2500;
 const WAITING_US = 30_000_000;
@@ -26,6 +30,8 @@ const isAnsweredRead = ({ request, reply }: AuxEvent): boolean => request.length
 
 export class LoopWatch {
   private readonly exchanges = new Set<number>();
+  private lastKey = 0;
+  private sameFailures = 0;
   private requests = 0;
   private staleRequests = 0;
   private staleActs = 0;
@@ -56,16 +62,27 @@ export class LoopWatch {
     if (++this.requests === MAX_REQUESTS)
       this.complain(`was still going after ${MAX_REQUESTS.toLocaleString("en")} AUX requests`);
     const key = fingerprint(event);
+    this.sameFailures = key === this.lastKey ? this.sameFailures + 1 : 1;
+    this.lastKey = key;
     if (!this.exchanges.has(key)) {
       if (this.exchanges.size === MAX_REMEMBERED) this.exchanges.clear();
       this.exchanges.add(key);
       this.noteNews(event.timeUs);
       return;
     }
+    // Real drivers nest their retries, and send thousands of requests to a dead panel before they give up.
+    if (replyKind(event.reply) !== "ack") {
+      if (this.sameFailures >= SAME_FAILURES)
+        this.complain(
+          `was in a loop: it sent one request ${SAME_FAILURES.toLocaleString("en")} times, and nothing else`,
+        );
+      return;
+    }
     if (!isAnsweredRead(event)) this.staleActs++;
     if (++this.staleRequests < STALE_REQUESTS) return;
     const isPolling = this.staleActs < this.staleRequests / 10;
-    if (isPolling && (this.isShowing || event.timeUs - this.newsUs < POLLING_US)) return;
+    const isPatient = event.timeUs - this.newsUs < POLLING_US && this.staleRequests < POLLING_REQUESTS;
+    if (isPolling && (this.isShowing || isPatient)) return;
     const count = this.staleRequests.toLocaleString("en");
     this.complain(`was in a loop: its last ${count} AUX requests, and their replies, only repeated earlier ones`);
   }

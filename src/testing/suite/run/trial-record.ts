@@ -130,7 +130,13 @@ export class TrialRecord {
       if (!isOfRule(finding)) this.trace?.({ type: "finding", timeUs: endUs, finding });
     }
     const setAside = ruleFindings.map(({ rule }) => rule).filter((id) => !findings.some(({ rule }) => rule === id));
+    const weighs = (list: Finding[], id: string): boolean =>
+      list.some(({ rule, severity }) => rule === id && severity === "error");
+    const raised = ruleFindings
+      .map(({ rule }) => rule)
+      .filter((id) => weighs(findings, id) && !weighs(ruleFindings, id));
     const said: RunVerdict = {
+      ...(raised.length > 0 && { raised }),
       ...("detail" in ending && { isCut: true }),
       ...(!isLawful(run) && { isLenient: true }),
       ...(setAside.length > 0 && { setAside }),

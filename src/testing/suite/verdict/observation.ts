@@ -31,6 +31,8 @@ export class Observation {
   requests = 0;
   /** Whether any of them came while the panel was up. */
   hasAskedReadyPanel = false;
+  /** Whether it ever sent a failed request again. */
+  hasRetried = false;
   lastRequestUs: number | undefined;
   endUs = 0;
   hasFaultFired = false;
@@ -81,6 +83,8 @@ export class Observation {
   private readonly readAddresses = new Set<number>();
   private readonly writtenValues = new Map<number, Set<number>>();
   private readonly edidBytes: number[] = [];
+  /** The address of the latest request, if it failed. */
+  private failed: number | undefined;
   private mode: VideoMode | null = null;
   private startsPowered = false;
   private isPowered = false;
@@ -142,6 +146,7 @@ export class Observation {
         // A powered panel's first VDD event is not the source's.
         this.hasActed ||= this.rounds > 0 || !this.startsPowered;
         this.isPowered = event.on;
+        this.failed = undefined;
         if (event.on) this.rounds++;
         else this.endRound(timeUs);
         break;
@@ -200,6 +205,8 @@ export class Observation {
   private addRequest(event: AuxEvent): void {
     const transaction = this.transaction.load(event);
     const { kind, address, moved } = transaction;
+    this.hasRetried ||= this.failed === address;
+    this.failed = transaction.hasFailed ? address : undefined;
     this.hasActed = true;
     this.requests++;
     this.hasAskedReadyPanel ||= this.isReady;

@@ -21,7 +21,12 @@ function explains(cause: Finding, sequel: Finding, seen: Observation): boolean {
 }
 
 export function withoutSequels(findings: readonly Finding[], seen: Observation): Finding[] {
-  const kept = findings.filter((finding) => !findings.some((cause) => explains(cause, finding, seen)));
+  // A source that never sends anything twice has no such excuse.
+  const weighed = (cause: Finding): Finding =>
+    !seen.hasRetried && findings.some((sequel) => sequel.severity === "error" && explains(cause, sequel, seen))
+      ? { ...cause, severity: "error" }
+      : cause;
+  const kept = findings.filter((finding) => !findings.some((cause) => explains(cause, finding, seen))).map(weighed);
   // Where the missing picture weighs more than the missing fallback, its message names the link too.
   const isOutweighed = kept.some(({ rule }) => rule === gaveUp.id || rule === notRecovered.id);
   return kept.filter(({ rule }) => rule !== fallback.rules.missing.id || !isOutweighed);

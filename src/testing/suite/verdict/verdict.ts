@@ -55,6 +55,8 @@ interface Way {
   link: Link;
   /** It stands only in the rate table or the extended capabilities, which the source never read. */
   isUnknown: boolean;
+  /** The panel that the user named needs those too. */
+  isNeededAnyway: boolean;
 }
 
 const isOlderThan = ({ seen }: Run, revision: number): boolean => (seen.limits.revision ?? revision) < revision;
@@ -82,9 +84,12 @@ function wayToSucceed(run: Run): Way | string {
   const isUnknown = transmitters.some(
     (transmitter) => !workingLink(model, withKnownRates(transmitter, model, seen), mbps),
   );
+  const isNeededAnyway = transmitters.every(
+    (transmitter) => !workingLink(panel, withKnownRates(transmitter, panel, seen), modeMbps(panel)),
+  );
   return isUnknown && isOlderThan(run, RATE_TABLE_REVISION)
     ? "the source is older than the rate table and the extended capabilities, which show the rate that it needed"
-    : { link, isUnknown };
+    : { link, isUnknown, isNeededAnyway };
 }
 
 /** No standard that we have asks a source to go faster or wider after a failure, or narrower before DPCD 1.4. */
@@ -101,8 +106,8 @@ function missedNoFallback({ model: plain, seen: { linksTried, laterChannel, limi
 }
 
 /** A source that does not say which revision it was written for may be older than what it lacks. */
-function weightOfMissing(run: Run, { isUnknown }: Way): Severity {
-  const mayBeOlder = isUnknown && run.seen.limits.revision === undefined;
+function weightOfMissing(run: Run, { isUnknown, isNeededAnyway }: Way): Severity {
+  const mayBeOlder = isUnknown && !isNeededAnyway && run.seen.limits.revision === undefined;
   return mayBeOlder || missedNoFallback(run) ? "warning" : "error";
 }
 
@@ -242,7 +247,7 @@ function misfitReason({ trial: { isOnlyFor }, seen, model, ending }: Run): strin
   if ("detail" in ending || !seen.hasActed) return undefined;
   const { minLanes = 1 } = seen.limits;
   if (minLanes > Math.max(model.capabilities.maxLanes, 1)) return `the source drives no fewer than ${minLanes} lanes`;
-  return isOnlyFor?.isMet(seen, model) === false ? isOnlyFor.unmet : undefined;
+  return seen.requests > 0 && isOnlyFor?.isMet(seen, model) === false ? isOnlyFor.unmet : undefined;
 }
 
 export function judgeRun(run: Run): Judgement {

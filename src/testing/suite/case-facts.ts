@@ -1,10 +1,10 @@
 // What the listings say about a case.
-import type { Profile } from "../../../../emulator/profile/schema.ts";
-import type { Scenario } from "../../../../emulator/scenario/schema.ts";
-import { missingDutyReason } from "../run/run-trial.ts";
-import { DUTIES, type Duty } from "../verdict/trial.ts";
-import { prepareCase } from "./prepare.ts";
-import type { SuiteCase } from "./suite-case.ts";
+import type { Profile } from "../../../emulator/profile/schema.ts";
+import type { Scenario } from "../../../emulator/scenario/schema.ts";
+import { prepareCase } from "./cases/prepare.ts";
+import type { SuiteCase } from "./cases/suite-case.ts";
+import { missingDutyReason } from "./run/run-trial.ts";
+import { DUTIES, type Duty } from "./verdict/trial.ts";
 
 const EXPECTATIONS = {
   picture: "picture",
