@@ -42,6 +42,7 @@ if (missingPackages().length > 0) {
 }
 
 const failedSteps = ["lint", "typecheck"].filter((step) => !succeeds("npm", "run", "--silent", step));
+if (!succeeds(process.execPath, "scripts/check-newest-node.js")) failedSteps.push("check:newest-node");
 const { passed, failed, skipped } = testCounts();
 for (const step of failedSteps) console.log(`\`npm run ${step}\` failed, and counts as one failure.`);
 if (skipped > 0) console.log(`Skipped tests: ${skipped}`);

@@ -1,22 +1,42 @@
 /* SPDX-License-Identifier: MIT */
-#if !defined(_POSIX_C_SOURCE) && !defined(__APPLE__)
+#if !defined(_POSIX_C_SOURCE) && !defined(__APPLE__) && !defined(_WIN32)
 #define _POSIX_C_SOURCE 200809L
+#endif
+#if defined(__MINGW32__) && !defined(__USE_MINGW_ANSI_STDIO)
+#define __USE_MINGW_ANSI_STDIO 1
 #endif
 #include "edp_sink.h"
 
-#include <arpa/inet.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#ifdef _WIN32
+#include <winsock2.h>
+#include <ws2tcpip.h>
+typedef SOCKET socket_handle;
+typedef int io_size;
+#define NO_SOCKET INVALID_SOCKET
+#define close_socket closesocket
+/* Winsock keeps its own codes. To a caller, they all mean that nobody answers. */
+#define note_socket_error() (errno = ECONNREFUSED)
+#else
+#include <fcntl.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
+typedef int socket_handle;
+typedef size_t io_size;
+#define NO_SOCKET (-1)
+#define close_socket close
+#define note_socket_error() ((void)0)
+#endif
 
 #ifndef MSG_NOSIGNAL
 #define MSG_NOSIGNAL 0 /* SO_NOSIGPIPE does its work there. */
@@ -28,7 +48,7 @@
 #define AUX_READ_BIT 0x1
 
 struct edp_sink {
-	int fd;       /* -1 once the connection is lost. */
+	socket_handle fd; /* NO_SOCKET once the connection is lost. */
 	char *input;  /* The latest reply, then whatever came after it. */
 	size_t capacity, filled, consumed;
 	char error[256];
@@ -42,8 +62,8 @@ static int fail(edp_sink *sink, int code, const char *reason)
 
 static int hang_up(edp_sink *sink, const char *reason)
 {
-	close(sink->fd);
-	sink->fd = -1;
+	close_socket(sink->fd);
+	sink->fd = NO_SOCKET;
 	snprintf(sink->error, sizeof sink->error, "lost the emulator: %s", reason);
 	return -EPIPE;
 }
@@ -56,62 +76,94 @@ static int unexpected(edp_sink *sink, const char *reply)
 
 /* ---- Connecting ---- */
 
-static int connect_to(const struct sockaddr *address, socklen_t size)
+static socket_handle connect_to(const struct sockaddr *address, socklen_t size)
 {
 	for (;;) {
-		int on = 1, error, fd = socket(address->sa_family, SOCK_STREAM, 0);
-		if (fd < 0)
-			return -1;
+		socket_handle fd = socket(address->sa_family, SOCK_STREAM, 0);
+		int on = 1, error;
+		if (fd == NO_SOCKET)
+			return NO_SOCKET;
+#ifndef _WIN32
 		fcntl(fd, F_SETFD, FD_CLOEXEC);
+#endif
 #ifdef SO_NOSIGPIPE
 		setsockopt(fd, SOL_SOCKET, SO_NOSIGPIPE, &on, sizeof on);
 #endif
 		if (address->sa_family == AF_INET)
-			setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+			setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, (const char *)&on, sizeof on);
 		if (connect(fd, address, size) == 0)
 			return fd;
 		/* An interrupted connect cannot be resumed portably, so it starts again on a new socket. */
+		note_socket_error();
 		error = errno;
-		close(fd);
+		close_socket(fd);
 		errno = error;
 		if (error != EINTR)
-			return -1;
+			return NO_SOCKET;
 	}
 }
 
-static int connect_by_name(const char *where)
+static socket_handle connect_by_tcp(const char *host, const char *port)
 {
-	const char *colon = strrchr(where, ':'), *port = colon ? colon + 1 : where;
+	unsigned long number = strtoul(port, NULL, 10);
+	struct addrinfo wanted, *found;
+	socket_handle fd;
+	int error;
+#ifdef _WIN32
+	WSADATA version;
+
+	WSAStartup(MAKEWORD(2, 2), &version);
+#endif
+	memset(&wanted, 0, sizeof wanted);
+	wanted.ai_family = AF_INET;
+	wanted.ai_socktype = SOCK_STREAM;
+	if (number == 0 || number > UINT16_MAX || !*host || getaddrinfo(host, port, &wanted, &found) != 0) {
+		errno = EINVAL;
+		return NO_SOCKET;
+	}
+	fd = connect_to(found->ai_addr, (socklen_t)found->ai_addrlen);
+	error = errno;
+	freeaddrinfo(found);
+	errno = error;
+	return fd;
+}
+
+static socket_handle connect_by_path(const char *path)
+{
+#ifdef _WIN32
+	(void)path;
+	errno = EINVAL;
+	return NO_SOCKET;
+#else
 	struct sockaddr_un local;
 
-	if (!strchr(where, '/') && *port && !port[strspn(port, "0123456789")]) {
-		unsigned long number = strtoul(port, NULL, 10);
-		char host[64] = "127.0.0.1";
-		struct sockaddr_in tcp;
-		if (colon && strncmp(where, "localhost:", strlen("localhost:")) != 0)
-			snprintf(host, sizeof host, "%.*s", (int)(colon - where), where);
-		memset(&tcp, 0, sizeof tcp);
-		tcp.sin_family = AF_INET;
-		tcp.sin_port = htons((uint16_t)number);
-		if (number > 0 && number <= UINT16_MAX && inet_pton(AF_INET, host, &tcp.sin_addr) == 1)
-			return connect_to((struct sockaddr *)&tcp, sizeof tcp);
-		errno = EINVAL;
-		return -1;
-	}
-	if (strlen(where) >= sizeof local.sun_path) {
+	if (strlen(path) >= sizeof local.sun_path) {
 		errno = ENAMETOOLONG;
-		return -1;
+		return NO_SOCKET;
 	}
 	memset(&local, 0, sizeof local);
 	local.sun_family = AF_UNIX;
-	strcpy(local.sun_path, where);
+	strcpy(local.sun_path, path);
 	return connect_to((struct sockaddr *)&local, sizeof local);
+#endif
+}
+
+static socket_handle connect_by_name(const char *where)
+{
+	const char *colon = strrchr(where, ':'), *port = colon ? colon + 1 : where;
+	char host[256] = "127.0.0.1";
+
+	if (strchr(where, '/') || !*port || port[strspn(port, "0123456789")])
+		return connect_by_path(where);
+	if (colon && strncmp(where, "localhost:", strlen("localhost:")) != 0)
+		snprintf(host, sizeof host, "%.*s", (int)(colon - where), where);
+	return connect_by_tcp(host, port);
 }
 
 edp_sink *edp_sink_open(const char *where)
 {
 	edp_sink *sink;
-	int fd;
+	socket_handle fd;
 
 	if (!where)
 		where = getenv("EDP_SINK_SOCKET");
@@ -119,10 +171,10 @@ edp_sink *edp_sink_open(const char *where)
 		errno = EDESTADDRREQ;
 		return NULL;
 	}
-	if ((fd = connect_by_name(where)) < 0)
+	if ((fd = connect_by_name(where)) == NO_SOCKET)
 		return NULL;
 	if (!(sink = (edp_sink *)calloc(1, sizeof *sink))) {
-		close(fd);
+		close_socket(fd);
 		errno = ENOMEM;
 		return NULL;
 	}
@@ -134,8 +186,8 @@ void edp_sink_close(edp_sink *sink)
 {
 	if (!sink)
 		return;
-	if (sink->fd >= 0)
-		close(sink->fd);
+	if (sink->fd != NO_SOCKET)
+		close_socket(sink->fd);
 	free(sink->input);
 	free(sink);
 }
@@ -150,7 +202,9 @@ const char *edp_sink_error(const edp_sink *sink)
 static int send_all(edp_sink *sink, const char *text, size_t size)
 {
 	while (size > 0) {
-		ssize_t sent = send(sink->fd, text, size, MSG_NOSIGNAL);
+		long sent = (long)send(sink->fd, text, (io_size)size, MSG_NOSIGNAL);
+		if (sent < 0)
+			note_socket_error();
 		if (sent < 0 && errno == EINTR)
 			continue;
 		if (sent < 0)
@@ -171,7 +225,7 @@ static int receive_line(edp_sink *sink)
 	if (sink->filled > 0)
 		memmove(sink->input, sink->input + sink->consumed, sink->filled);
 	while (sink->filled == searched || !(end = (char *)memchr(sink->input + searched, '\n', sink->filled - searched))) {
-		ssize_t received;
+		long received;
 		searched = sink->filled;
 		if (sink->filled == sink->capacity) {
 			size_t capacity = sink->capacity ? 2 * sink->capacity : 256;
@@ -181,7 +235,9 @@ static int receive_line(edp_sink *sink)
 			sink->input = input;
 			sink->capacity = capacity;
 		}
-		received = recv(sink->fd, sink->input + sink->filled, sink->capacity - sink->filled, 0);
+		received = (long)recv(sink->fd, sink->input + sink->filled, (io_size)(sink->capacity - sink->filled), 0);
+		if (received < 0)
+			note_socket_error();
 		if (received > 0)
 			sink->filled += (size_t)received;
 		else if (received == 0 || errno != EINTR)
@@ -213,7 +269,7 @@ static int exchange(edp_sink *sink, const char **values, const char *prefix, con
 
 	if (values)
 		*values = "";
-	if (sink->fd < 0)
+	if (sink->fd == NO_SOCKET)
 		return -EPIPE;
 	memcpy(line, prefix, size);
 	result = vsnprintf(line + size, sizeof line - size, format, arguments);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A client for edp-sink's line protocol. Add edp_sink.c to your build: it needs C99 and POSIX sockets.
+ * A client for edp-sink's line protocol. Add edp_sink.c to your build: it needs C99, and POSIX sockets or
+ * Winsock (-lws2_32).
  *
  * Every call blocks until the emulator answers. A call that returns int gives 0 or a count on success, or:
  *
@@ -25,7 +26,9 @@
 extern "C" {
 #endif
 
-#ifdef __GNUC__
+#if defined(__MINGW32__) && !defined(__clang__)
+#define EDP_SINK_PRINTF(format_at, values_at) __attribute__((__format__(__gnu_printf__, format_at, values_at)))
+#elif defined(__GNUC__)
 #define EDP_SINK_PRINTF(format_at, values_at) __attribute__((__format__(__printf__, format_at, values_at)))
 #else
 #define EDP_SINK_PRINTF(format_at, values_at)
@@ -37,7 +40,7 @@ extern "C" {
 typedef struct edp_sink edp_sink;
 
 /*
- * Connects to a Unix socket's path, a TCP port on this machine ("7000"), or an IPv4 address and port
+ * Connects to a Unix socket's path, a TCP port on this machine ("7000"), or a host and port
  * ("127.0.0.1:7000"). NULL takes any of these from EDP_SINK_SOCKET. On failure returns NULL and sets errno,
  * to EDESTADDRREQ if no place was named.
  */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* /sys/class/backlight/edp_sink, for a panel that takes its brightness over AUX. It is dark until first written. */
 #include <linux/backlight.h>
+#include <linux/version.h>
 
 #include "internal.h"
 
@@ -28,21 +29,30 @@ static int update_status(struct backlight_device *backlight)
 
 static const struct backlight_ops operations = { .update_status = update_status };
 
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 17, 0)
+typedef u32 backlight_level;
+#define read_backlight(aux, capabilities, level, mode) \
+	drm_edp_backlight_init(aux, &info, 0, 0, capabilities, level, mode, false)
+#else
+typedef u16 backlight_level;
+#define read_backlight(aux, capabilities, level, mode) drm_edp_backlight_init(aux, &info, 0, capabilities, level, mode)
+#endif
+
 void edp_sink_backlight_add(struct device *parent)
 {
 	struct backlight_properties properties = { .type = BACKLIGHT_RAW };
 	struct drm_dp_aux *aux = edp_sink_aux_channel();
 	u8 capabilities[EDP_DISPLAY_CTL_CAP_SIZE], mode;
 	struct backlight_device *added;
-	u16 level;
+	backlight_level level;
 
 	memset(&info, 0, sizeof(info));
 	if (drm_dp_dpcd_read(aux, DP_EDP_DPCD_REV, capabilities, sizeof(capabilities)) < 0 ||
 	    !drm_edp_backlight_supported(capabilities) ||
-	    drm_edp_backlight_init(aux, &info, 0, capabilities, &level, &mode) < 0 || !info.aux_set)
+	    read_backlight(aux, capabilities, &level, &mode) < 0 || !info.aux_set)
 		return;
 	properties.max_brightness = info.max;
-	properties.brightness = min(level, info.max);
+	properties.brightness = min_t(u32, level, info.max);
 	lit = false;
 	added = backlight_device_register("edp_sink", parent, NULL, &operations, &properties);
 	if (IS_ERR(added))

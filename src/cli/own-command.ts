@@ -11,7 +11,7 @@ export function ownCommand(): string[] {
   // npm adds its own folders to the PATH, which the shell does not have.
   const folders = (process.env.PATH ?? "").split(delimiter).filter((folder) => !folder.includes("node_modules"));
   if (folders.some(isThis)) return [NAME];
-  if (isThis(join("node_modules", ".bin")) || process.env.npm_command === "exec") return ["npx", NAME];
+  if (isThis(join("node_modules", ".bin")) || script.includes(`${sep}_npx${sep}`)) return ["npx", NAME];
   const nearby = relative("", script);
   return ["node", ...process.execArgv, nearby.startsWith(`..${sep}`) ? script : nearby];
 }

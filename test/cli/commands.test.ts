@@ -62,7 +62,7 @@ test.each([
   [["serve", "--port", "70000"], /0 to 65535/],
   [["serve", "--socket", "absent/socket"], /no such file or folder/],
   [["serve", "--socket", "s".repeat(200)], /a socket's path has/],
-  [["serve", "--stdio", "--trace", "absent/trace"], /absent\/trace: no such file/],
+  [["serve", "--stdio", "--trace", "/dev/null/trace"], /null\/trace: no such file/],
 ])("%j is bad usage, without a stack trace", (args, message) => {
   const { status, stdout, stderr } = runCli(args, { cwd: scratchFolder() });
   expect([status, stdout]).toEqual([2, ""]);

@@ -176,7 +176,7 @@ test.each([
     `0000: ${CAPS}\n\n0000: 11 0a 84 01\n`,
     /input:3: a second dump differs from the first at 0x000/,
   ],
-  ["a line without end", "x".repeat(3 << 20), /line of over 1 MB/],
+  ["a line without end", "x".repeat(3 << 20), /line of over 1,048,576 characters/],
   ["too many rows", "00 11 22\n".repeat(140_000), /more than 131072 lines/],
   ["too large a binary", Buffer.concat([bytesOf(CAPS), Buffer.alloc(2 << 20)]), /over 1 MB/],
 ])("%s is refused with its cause", async (_, content, cause) => {

@@ -47,7 +47,7 @@ const rules = {
     basis: "i915's intel_psr_compute_config and psr2_granularity_check. amdgpu asks less, so this is a warning",
     needs,
     summary:
-      "Enter self refresh only on a panel with SET_POWER and a valid set-up time, at a fixed refresh rate. Version 2 needs Y coordinates, and a granularity that divides the picture.",
+      "Enter self refresh only on a panel with SET_POWER and a valid set-up time, at a fixed refresh rate. Version 2 needs Y coordinates, the link off, and a granularity that divides the picture.",
   },
   noPicture: {
     id: "psr-without-picture",
@@ -105,15 +105,15 @@ function judgeSelfRefresh(context: RuleContext): void {
     ],
     [field(caps, CAPS.SETUP_TIME) === INVALID_SETUP_CODE, "PSR_CAPS gives no valid set-up time"],
     [video && (video.vTotalMax ?? 0) > video.vTotal, "the refresh rate varies"],
+    [
+      isVersion2 && scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.MAIN_LINK_ACTIVE),
+      "PSR_EN_CFG says that the link stays on",
+    ],
     [isVersion2 && !hasCoordinates, "the panel takes no Y coordinates"],
   ];
   const [, what] = lacks.find(([isLacking]) => isLacking) ?? [];
   if (what)
-    report(
-      rules.conditions,
-      `the source entered self refresh ${isVersion2 ? 2 : 1} although ${what}`,
-      "i915 leaves it off then",
-    );
+    report(rules.conditions, `the source entered self refresh ${isVersion2 ? 2 : 1} although ${what}`, "i915 does not");
   if (
     scene.hasWritten(DPCD.PSR_EN_CFG, CONFIG.ENABLE_PSR2) &&
     scene.hasWritten(DPCD.RECEIVER_ALPM_CONFIG, BITS.RECEIVER_ALPM_CONFIG.ALPM_ENABLE) === false

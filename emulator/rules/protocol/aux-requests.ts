@@ -150,6 +150,7 @@ function judgeGivingUp({ report }: RuleContext, open: OpenRequest): void {
 
 function watch(context: RuleContext): Handlers {
   const { scene, clock, start, report } = context;
+  let streak: { open: unknown; count: number } | undefined;
   let opened: OpenRequest[] = [];
   let alarm: Alarm | undefined;
   /** The last transaction's request and end, if it got no reply. */
@@ -218,7 +219,10 @@ function watch(context: RuleContext): Handlers {
     open.endsInSilence = answer === "silence";
     open.unsound = answer.endsWith("defer") ? 0 : open.unsound + 1;
     if (answer.endsWith("defer")) open.defers++;
-    if (++open.tries === MAX_TRIES && scene.isRunning) {
+    open.tries++;
+    // A driver that moves on to other requests in between has given this one up each time.
+    streak = { open, count: streak?.open === open ? streak.count + 1 : 1 };
+    if (streak.count === MAX_TRIES && scene.isRunning) {
       report(
         rules.unbounded,
         `${nameOf(open)} failed ${MAX_TRIES} times in a row`,

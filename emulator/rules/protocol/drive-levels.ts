@@ -93,8 +93,11 @@ function judgeLane(context: RuleContext, failed: TrainingRound, lane: number, is
       return;
     }
   }
+  // Staying at the top is harmless, unless that leaves no room for what the lane does ask for.
+  const isStarved = AXES.some(({ key, flag }) => applied[key] < requested[key] && !(laneSet & flag));
   const isAboveAll = ({ key, flag }: Axis): boolean =>
-    !(laneSet & flag) && failed.lanes.every((other) => applied[key] > (other.requested?.[key] ?? MAX_LEVEL));
+    (isStarved || !(laneSet & flag)) &&
+    failed.lanes.every((other) => applied[key] > (other.requested?.[key] ?? MAX_LEVEL));
   if (isWidthKnown && AXES.some(isAboveAll)) {
     report(rules.ignored, seen, "a source should come down to the highest request", "warning");
   }

@@ -162,7 +162,7 @@ function watch(context: RuleContext): Handlers {
       hasReadLoss = false;
       if (state === "trained") isUp = true;
       if (state !== "idle") replug.clear();
-      if (state !== "trained") idlePulseUs = undefined;
+      if (lost || (state === "idle" && scene.selfRefresh !== "active")) idlePulseUs = undefined;
     },
     onStart({ startUs }) {
       if (

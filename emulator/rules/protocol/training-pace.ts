@@ -79,6 +79,7 @@ function watch(context: RuleContext): Handlers {
   const { scene, start, report } = context;
   let passes = 0;
   let syncReads = 0;
+  let sentPattern = 0;
   let silent: { pattern: number; sinceUs: number } | undefined;
 
   return {
@@ -88,6 +89,7 @@ function watch(context: RuleContext): Handlers {
     },
     onPattern() {
       passes = 0;
+      silent = undefined;
     },
     onStatus({ reads, pattern, startUs, readUs }) {
       if (reads > 1 || start.clock === "real" || scene.troubleUs >= startUs) return;
@@ -129,7 +131,8 @@ function watch(context: RuleContext): Handlers {
       );
     },
     transmitter({ transmitter: { pattern = 0 }, timeUs }) {
-      if (pattern === silent?.pattern) return;
+      if (pattern === sentPattern) return;
+      sentPattern = pattern;
       if (silent && timeUs - silent.sinceUs < SILENT_PATTERN_US && start.clock !== "real") {
         const seen = `pattern ${silent.pattern} lasted ${formatDuration(timeUs - silent.sinceUs)}, without the AUX handshake`;
         report(rules.brief, seen, `a receiver may need ${SILENT_PATTERN_US} µs`);

@@ -1,11 +1,13 @@
 // Runs a host on a serial port, and opens that again whenever its cable comes back.
-import { statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { SerialPort } from "serialport";
 import { InputError } from "../../../emulator/errors.ts";
 import { BAUD_RATE } from "../../../firmware-protocol/frame.ts";
 import type { BridgeHost } from "./host.ts";
+import { portHolders } from "./port-holders.ts";
 
+const STANDARD_BAUD_RATE = 115_200;
 const TURN_MS = 20;
 const REOPEN_MS = 250;
 /** Frames that a blocked port has no room for are lost, and the protocol sends them again. */
@@ -23,7 +25,15 @@ async function openPort(path: string): Promise<SerialPort> {
   try {
     if (process.platform !== "win32" && !statSync(path).isCharacterDevice())
       throw new Error("this is not a serial port");
-    const port = new SerialPort({ path, baudRate: BAUD_RATE, autoOpen: false });
+    const [holder] = portHolders(path);
+    if (holder) throw new Error(`${holder} has this port open, and would take the board's bytes; end it first`);
+    // macOS sets a high rate by a call that a pseudo-terminal refuses, and there the rate means nothing.
+    const isMacPseudoTerminal = process.platform === "darwin" && /^\/dev\/ttys\d+$/.test(realpathSync(path));
+    const port = new SerialPort({
+      path,
+      baudRate: isMacPseudoTerminal ? STANDARD_BAUD_RATE : BAUD_RATE,
+      autoOpen: false,
+    });
     await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
     return port;
   } catch (error) {

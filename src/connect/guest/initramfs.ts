@@ -1,7 +1,7 @@
 // The guest's whole file system: BusyBox, the modules, and what the user brings.
 import {
   closeSync,
-  cpSync,
+  copyFileSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -10,7 +10,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, dirname, join, resolve } from "node:path";
 import { InputError } from "../../../emulator/errors.ts";
 import { packagePath } from "../../package-files.ts";
 import { findTool, runTool } from "./host-tools.ts";
@@ -39,13 +39,23 @@ function isElf(path: string): boolean {
   return magic.toString("latin1") === "\x7fELF";
 }
 
+/** From Node 22 on, `cpSync` takes a link to a file for a folder, or leaves it a link. */
+function copyFollowingLinks(from: string, to: string, filter?: (path: string) => boolean): void {
+  if (filter && !filter(from)) return;
+  const stats = statSync(from);
+  mkdirSync(stats.isDirectory() ? to : dirname(to), { recursive: true });
+  if (stats.isFile()) copyFileSync(from, to);
+  else if (!stats.isDirectory()) throw new Error(`${from} is neither a file nor a folder`);
+  else for (const name of readdirSync(from)) copyFollowingLinks(join(from, name), join(to, name), filter);
+}
+
 /** Copies the shared libraries that a program needs, to the paths where it will look for them. */
 async function addLibraries(program: string, root: string): Promise<void> {
   if (!isElf(program)) return;
   // ldd fails on a static program, which needs none.
   const listing = await runTool("ldd", [program], { failure: "" }).catch(() => "");
   for (const library of listing.match(/(?<=^\t| => )\/.*(?= \(0x)/gm) ?? []) {
-    cpSync(library, join(root, resolve(library)), { dereference: true });
+    copyFollowingLinks(library, join(root, resolve(library)));
   }
 }
 
@@ -66,7 +76,7 @@ async function addCopies(copies: string[], root: string): Promise<void> {
     try {
       if (names.has(name)) throw new Error(`another --copy is also named ${name}`);
       names.add(name);
-      cpSync(resolve(copy), join(root, "work", name), { recursive: true, dereference: true, filter });
+      copyFollowingLinks(resolve(copy), join(root, "work", name), filter);
     } catch (error) {
       throw new InputError(`--copy ${copy}: ${(error as Error).message}`);
     }

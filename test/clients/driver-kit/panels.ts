@@ -30,7 +30,7 @@ export async function serveSessions(openSession) {
   return server.address;
 }
 
-export async function servePanel(name, scenario?) {
-  const sink = new PanelSink(findPanel(name), { scenario: scenario && loadScenario(scenarioOf(scenario)) });
+export async function servePanel(name, scenario?, onEvent?) {
+  const sink = new PanelSink(findPanel(name), { scenario: scenario && loadScenario(scenarioOf(scenario)), onEvent });
   return { sink, socket: await serveSessions((closed) => sinkSession(sink, closed)) };
 }

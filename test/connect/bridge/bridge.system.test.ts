@@ -4,7 +4,7 @@ import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { AUO_PANELS, panelEdid, scenarioOf } from "../../clients/driver-kit/panels.ts";
+import { AUO_PANELS, scenarioOf } from "../../clients/driver-kit/panels.ts";
 import { runCli } from "../../support/cli.ts";
 import { buildDriver } from "../../support/driver-kit.ts";
 import { lineClient } from "../../support/line-client.ts";
@@ -31,19 +31,19 @@ test.each([
     await startBoard(paths, "--serial-latency", "16");
     const bridge = await startBridge(paths, "--panel", panel.name, ...flags.flatMap((flag) => [flag, scenario]));
     const { ask } = lineClient(paths.socket);
-    const link = { rateMbps: panel.rateMbps, lanes: panel.lanes };
 
     for (const driver of drivers) {
-      const { stdout } = await promisify(execFile)(driver, ["--power", "--print"], {
-        env: { EDP_SINK_SOCKET: paths.socket },
-      });
-      expect(JSON.parse(stdout)).toEqual({ dpcd: panel.dpcd.slice(0, 30), edid: panelEdid(panel.name), link });
+      for (const line of ["vdd on", "wait 300000 hpd"]) await ask(line);
+      await promisify(execFile)(driver, { env: { EDP_SINK_SOCKET: paths.socket } });
       for (const line of ["vdd off", "wait 510000"]) await ask(line);
     }
     await bridge.stop();
 
     const events = readEvents(paths);
-    expect(events.filter(({ state }) => state === "trained")).toMatchObject([link, link]);
+    expect(events.filter(({ state }) => state === "trained")).toMatchObject([
+      { lanes: panel.lanes },
+      { lanes: panel.lanes },
+    ]);
     expect(events.filter(({ type, reply }) => type === "gap" || (type === "aux" && !reply?.startsWith("00")))).toEqual(
       [],
     );

@@ -165,7 +165,7 @@ test("switching between the EDID's refresh rates keeps link and picture", () => 
   expect(sink.findings().filter(({ rule }) => rule.startsWith("video-ti"))).toEqual([]);
 });
 
-test("the self test runs by pin or by AUX, and black video can be switched off", () => {
+test("the self test runs by pin or by AUX, and enabling black video leaves it black", () => {
   const { sink, write } = bench();
   const after = (action) => {
     action();
@@ -175,7 +175,7 @@ test("the self test runs by pin or by AUX, and black video can be switched off",
   expect(after(() => sink.pin("self-test", false))).toBe("black");
   expect(after(() => write(0x10a, "80"))).toBe("self-test");
   expect(after(() => write(0x10a, "00"))).toBe("black");
-  expect(after(() => write(0x720, "02"))).toBe("none");
+  expect(after(() => write(0x720, "02"))).toBe("black");
 });
 
 describe("test automation", () => {

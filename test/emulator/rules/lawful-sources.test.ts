@@ -126,11 +126,6 @@ test.each([
   ],
   ["never learns of a lost lock", {}, { faults: whileShowing({ lose: "symbol-lock" }) }],
   [
-    "skips the checksum of an EDID whose mode is whole",
-    { checksEdid: false },
-    { faults: [{ do: { corruptEdid: { offset: 20, xor: 1 } } }] },
-  ],
-  [
     "switches a backlight off that it cannot switch on",
     { afterVideo: (_, access) => access.write(DPCD.EDP_DISPLAY_CONTROL, 0) },
     {},

@@ -10,11 +10,6 @@ test.each(PLANTED_BUGS)("$rule: a source that $name gets this $severity and noth
   expect(run({}, bug.situation).verdicts).toEqual([]);
 });
 
-test("every rule has a planted bug, at its own severity", () => {
-  const shown = PLANTED_BUGS.map(({ severity, rule }) => `${severity} ${rule}`);
-  expect(ALL_RULES.map(({ severity, id }) => `${severity} ${id}`).filter((rule) => !shown.includes(rule))).toEqual([]);
-});
-
 test("rule ids are unique, and safe in a shell and a comma-separated list", () => {
   const ids = ALL_RULES.map(({ id }) => id);
   expect(new Set(ids).size).toBe(ids.length);

@@ -68,7 +68,12 @@ export const SITUATIONS = {
   unplug: { faults: whileShowing({ unplugUs: 20_000 }) },
   trainingRequest: { panel: GENERIC, faults: whileShowing({ requestTraining: { rateMbps: 5400, lanes: 4 } }) },
   checksumRequest: { faults: whileShowing({ requestEdidChecksum: true }) },
-  longSetup: { dpcd: [{ address: "PSR_SUPPORT", bytes: "01 00" }] },
+  longSetup: {
+    dpcd: [
+      { address: "PSR_SUPPORT", bytes: "01 00" },
+      { address: "EDP_GENERAL_CAP_1", bytes: "80" },
+    ],
+  },
   storageError: selfRefreshError("storage"),
   internalError: selfRefreshError("internal"),
 } satisfies Record<string, Situation>;

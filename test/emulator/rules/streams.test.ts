@@ -168,7 +168,7 @@ test("after a gap, the rules judge again", () => {
   const gap = { type: "gap", timeUs: 0, dropped: secondRound, reason: "test" };
   expect(verdicts([events[0], gap, ...events.slice(secondRound)])).toEqual([
     "error vdd-rise-time",
-    "error pattern-scrambling",
+    "warning pattern-scrambling",
   ]);
 });
 

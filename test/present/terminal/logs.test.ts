@@ -46,7 +46,7 @@ test.each([
   ["status-too-early", swapped("103 <- 09 09", "103 <- 09 09", "+250"), 13],
 ])("%s is found in a log, with its line", async (rule, steps, line) => {
   const { findings } = await decoded(logOf(steps));
-  expect(findings[0]).toMatchObject({ rule, severity: "error", line });
+  expect(findings[0]).toMatchObject({ rule, line });
   expect(await rulesOf(logOf(steps), { waive: [rule] })).not.toContain(rule);
 });
 

@@ -15,7 +15,7 @@ test("a failure is written beside the user's files, not over them, and only once
   expect(status).toBe(1);
   expect(stderr).toContain("[4/4] 4 failed");
   expect(stdout).toMatch(/^FAIL source-crashed, in 4 runs. Simplest cause: the plain panel/);
-  expect(stdout).toContain("Replay: edp-sink test --panel B133HAN04.0 --scenario source-crashed-2.yaml -- ");
+  expect(stdout).toMatch(/Replay: .* test --panel B133HAN04.0 --scenario source-crashed-2.yaml -- /);
   run();
   expect(readdirSync(cwd)).toEqual(["source-crashed-2.yaml", "source-crashed.yaml"]);
   expect(readFileSync(join(cwd, "source-crashed.yaml"), "utf8")).toBe("mine");

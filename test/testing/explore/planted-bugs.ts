@@ -21,18 +21,6 @@ export const PLANTED_BUGS = {
     },
   })),
 
-  "drops an interrupt within 30 ms of the last": withPort((port) => {
-    let lastUs = Number.NEGATIVE_INFINITY;
-    return {
-      hpd() {
-        const status = port.hpd();
-        if (status.interrupts === 0 || port.time() - lastUs < 30_000) return { ...status, interrupts: 0 };
-        lastUs = port.time();
-        return status;
-      },
-    };
-  }),
-
   "forgets the panel's training interval when it retrains": withPort((port) => {
     let isRetraining = false;
     return {

@@ -2,6 +2,7 @@
 export class Channel {
   interrupts = 0;
   replugs = 0;
+  hasFailed = false;
 
   constructor(
     readonly port,
@@ -36,7 +37,10 @@ export class Channel {
       if (reply?.[0] === 0 && isWhole(reply)) return reply.subarray(1);
       const kind = { 32: "defer", 128: "i2c" }[reply?.[0]] ?? "other";
       const isShared = (has("eb58b4baf8") && kind !== "other") || (has("3e20601be0") && kind === "other");
-      if ((isShared ? all : ++counts[kind]) >= most[kind] || (!reply && !this.isPlugged())) return undefined;
+      if ((isShared ? all : ++counts[kind]) >= most[kind] || (!reply && !this.isPlugged())) {
+        this.hasFailed = true;
+        return undefined;
+      }
       port.wait(has("57b371c59b") ? 50_000 : has("cc45c12fd7") ? 400 : 500);
     }
   }

@@ -52,7 +52,7 @@ class Driver {
   powerOn() {
     const { port, has } = this;
     port.vdd(true, 1 * MS);
-    if (has("7f57136192")) return port.wait(20 * MS) ?? true;
+    if (has("7f57136192")) return port.wait(20 * MS) ?? this.channel.isPlugged();
     port.wait(15 * MS);
     if (!this.channel.isPlugged()) port.waitForHpd(1000 * MS);
     return this.channel.isPlugged();
@@ -60,22 +60,13 @@ class Driver {
 
   bringUp() {
     const { port, channel, link, has } = this;
-    const isOnce = [
-      "411e7607d6",
-      "9f036b608b",
-      "65cb448994",
-      "cc45c12fd7",
-      "3e20601be0",
-      "eb58b4baf8",
-      "c2496bc62e",
-      "7f57136192",
-    ].some(has);
+    const isOnce = ["411e7607d6", "9f036b608b", "65cb448994", "cc45c12fd7", "c2496bc62e"].some(has);
     for (let tries = isOnce ? 1 : 3; tries > 0; tries--) {
       if (!this.channel.isPlugged()) port.waitForHpd(400 * MS);
       channel.replugs = 0;
       if (!this.channel.isPlugged()) return false;
       if (!channel.write(0x600, 1) || (port.wait(MS) ?? !channel.read(0, 1))) {
-        if (!channel.write(0x600, 2) || !channel.write(0x600, 1)) continue;
+        if (has("cc45c12fd7") || !channel.write(0x600, 2) || !channel.write(0x600, 1)) continue;
         port.wait(MS);
       }
       if (!link.readCapabilities()) continue;
@@ -84,9 +75,9 @@ class Driver {
       this.mode = this.readMode();
       retrainsEarly();
       if (this.mode && this.retrain()) return true;
-      if (has("f2eef40719")) {
+      if (this.mode && has("f2eef40719")) {
         port.vdd(false);
-        return this.retrain();
+        return link.train(1620, 1);
       }
     }
     return false;
@@ -175,7 +166,7 @@ class Driver {
     const { port, channel, mode, has } = this;
     const [version, caps, , , lines] = channel.read(0x70, 5) ?? [0];
     const code = (caps >> 1) & 7;
-    const setupUs = (has("346f20824f") ? [275, 165, 110, 55, 0, 0, 0] : [330, 275, 220, 165, 110, 55, 0])[code];
+    const setupUs = (has("346f20824f") ? [330, 275, 165, 110, 55, 0] : [330, 275, 220, 165, 110, 55, 0])[code];
     const fits = setupUs <= ((mode.vTotal - mode.vActive - 2) * mode.hTotal * 1000) / mode.clockKhz;
     if (!version || !fits || !(this.link.edp[1] & 0x80 || has("a829899fce"))) return;
     const [alpm, frameSync] = channel.read(0x2e, 2) ?? [0, 0];

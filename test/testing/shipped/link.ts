@@ -108,6 +108,7 @@ export class Link {
 
   trainFor({ clockKhz, bitsPerColor }) {
     const { caps, table, has } = this;
+    this.channel.hasFailed = false;
     const topRate = RATES.includes(caps[1] * 270) || has("f338a9f8a7") ? caps[1] * 270 : 8100;
     const rates =
       table.length > 0 ? table.toReversed() : [...new Set([topRate, ...RATES.filter((rate) => rate < topRate)])];
@@ -127,6 +128,6 @@ export class Link {
       this.channel.isPlugged() && [...new Set([best, 2])].some((pattern) => this.train(rate, lanes, pattern));
     while (has("ce75302321") || has("2cc8677720"))
       if (links.length === 0 || links.slice(0, 2).some(trains)) return links.length > 0;
-    return links.some(trains);
+    return links.some((link) => !(has("65cb448994") && this.channel.hasFailed) && trains(link));
   }
 }

@@ -69,8 +69,8 @@ const BUGS = [
   ["power-slow-wake", "aux-no-retry", givesUpOn("silence")],
   ["power-no-hpd", "source-hung", neverGivesUp],
   ["aux-no-reply", "aux-no-retry", givesUpOn("silence")],
-  ["aux-no-reply-twice", "source-gave-up", givesUpOn("silence")],
-  ["aux-malformed-reply", "source-gave-up", givesUpOn("malformed")],
+  ["aux-no-reply-twice", "aux-no-retry", givesUpOn("silence")],
+  ["aux-malformed-reply", "aux-no-retry", givesUpOn("malformed")],
   ["aux-defer-reads", "aux-defer-no-retry", givesUpOn("defer")],
   ["aux-defer-writes", "aux-defer-no-retry", givesUpOn("defer")],
   ["aux-endless-defer", "source-hung", neverGivesUp],
@@ -81,11 +81,6 @@ const BUGS = [
   ["link-1620x2", "rate-unsupported", altered(misreads({ [DPCD.MAX_LINK_RATE]: () => 0x0a }))],
   ["link-2700x1", "lanes-unsupported", altered(misreads({ [DPCD.MAX_LANE_COUNT]: () => 0x82 }))],
   ["link-interval-4ms", "status-too-early", altered(waits((us) => (us === 4000 ? 400 : us)))],
-  [
-    "link-pattern-4",
-    "pattern-scrambling",
-    altered(miswrites({ [DPCD.TRAINING_PATTERN_SET]: (byte) => byte && byte | 0x20 })),
-  ],
   [
     "link-too-narrow",
     "video-bandwidth",
@@ -103,18 +98,25 @@ const BUGS = [
   ["train-last-lanes", "request-ignored", altered(misreads({ [DPCD.ADJUST_REQUEST_LANE2_3]: () => 0 }))],
   ["train-top-swing", "limit-flag-missing", altered(miswrites({ [DPCD.TRAINING_LANE0_SET]: (byte) => byte & ~4 }))],
   ["fallback-top-swing", "fallback-missing", altered(triesOneLink)],
-  ["fallback-equalization", "source-gave-up", altered(triesOneLink)],
-  ["fallback-lanes-equalization", "source-gave-up", altered(triesOneLink)],
-  ["fallback-alignment", "no-picture", altered(misreads({ [DPCD.LANE_ALIGN_STATUS_UPDATED]: (byte) => byte | 1 }))],
+  ["fallback-equalization", "fallback-missing", altered(triesOneLink)],
+  ["fallback-lanes-equalization", "fallback-missing", altered(triesOneLink)],
+  [
+    "fallback-alignment",
+    "fallback-missing",
+    altered(misreads({ [DPCD.LANE_ALIGN_STATUS_UPDATED]: (byte) => byte | 1 })),
+  ],
   ["link-plain-framing", "framing-unsupported", withHabits({ alwaysEnhancedFraming: true })],
-  ["fallback-lanes-clock-recovery", "source-gave-up", withHabits({ fallback: "rate-only" })],
-  ["give-up-after-ten", "clock-recovery-unbounded", withHabits({ clockTries: 80 })],
+  [
+    "fallback-lanes-clock-recovery",
+    "fallback-missing",
+    withHabits({ fallback: "rate-only", limits: { revision: 1.4 } }),
+  ],
   ["give-up-equalization", "equalization-unbounded", withHabits({ equalizationTries: 20 })],
   ["give-up-top-swing", "training-left-on", withHabits({ endsTraining: "on-success" })],
   ["give-up-same-swing", "source-hung", neverGivesUp],
   ["give-up-equalization", "no-picture", alwaysSucceeds],
   ["hpd-healthy-link", "interrupt-ignored", deafToHpd],
-  ["hpd-clock-lost", "picture-not-recovered", deafToHpd],
+  ["hpd-clock-lost", "interrupt-ignored", deafToHpd],
   ["hpd-second-lane-lost", "link-loss-ignored", altered(misreads({ [DPCD.LANE0_1_STATUS]: copiesLane0 }))],
   [
     "backlight-aux",
@@ -122,7 +124,19 @@ const BUGS = [
     altered(miswrites({ [DPCD.EDP_BACKLIGHT_BRIGHTNESS_MSB]: () => 0, [DPCD.EDP_BACKLIGHT_BRIGHTNESS_LSB]: () => 0 })),
   ],
   ["backlight-aux-bit-count", "backlight-bit-count", altered(miswrites({ [DPCD.EDP_PWMGEN_BIT_COUNT]: () => 16 }))],
-  ["psr1-setup-time", "psr-setup-time", altered(misreads({ [DPCD.PSR_CAPS]: () => 0x0c }))],
+  ["dsc-stream", "dsc-mismatch", altered(miswrites({ [DPCD.DSC_ENABLE]: () => 0 }))],
+  ["dsc-narrow-decoder", "dsc-beyond-capability", altered(misreads({ [DPCD.DSC_SLICE_CAP_1]: (byte) => byte | 8 }))],
+  [
+    "dsc-not-supported",
+    "feature-unadvertised",
+    altered(misreads({ [DPCD.DSC_SLICE_CAP_1]: () => 8, [DPCD.DSC_SUPPORT]: (byte) => byte | 1 })),
+  ],
+  [
+    "adaptive-sync-not-supported",
+    "feature-unadvertised",
+    altered(misreads({ [DPCD.DOWN_STREAM_PORT_COUNT]: () => 0xc0 })),
+  ],
+  ["replay-entry", "replay-not-enabled", altered(miswrites({ [DPCD.PANEL_REPLAY_CONFIG]: () => 0 }))],
   ["psr1-link-crc", "psr-error-ignored", blindToPsrErrors],
   ["psr2-storage", "psr-error-ignored", blindToPsrErrors],
   ["psr2-entry", "psr2-without-alpm", altered(miswrites({ [DPCD.RECEIVER_ALPM_CONFIG]: () => 0 }))],
@@ -139,7 +153,7 @@ const BUGS = [
   ],
 ] as const;
 
-const QUIRK_BUGS = [
+const LESSER_BUGS = [
   ["quirk-needs-800ms-off", "round-failed", altered(waits((us) => Math.min(us, 500_000)))],
   [
     "quirk-aux-brightness-goes-dark",
@@ -150,6 +164,18 @@ const QUIRK_BUGS = [
     "quirk-invalid-max-rate",
     "source-gave-up",
     altered(stopsAfter((request, reply) => requestAddress(request) === 0 && reply?.[2] === 0)),
+  ],
+  ["give-up-after-ten", "clock-recovery-unbounded", withHabits({ clockTries: 80 })],
+  ["psr1-setup-time", "psr-setup-time", altered(misreads({ [DPCD.PSR_CAPS]: () => 0x0c }))],
+  [
+    "link-pattern-4",
+    "pattern-scrambling",
+    altered(miswrites({ [DPCD.TRAINING_PATTERN_SET]: (byte) => byte && byte | 0x20 })),
+  ],
+  [
+    "adjustment-after-training",
+    "adjustment-unfinished",
+    altered(misreads({ [DPCD.LANE_ALIGN_STATUS_UPDATED]: (byte) => byte & ~2 })),
   ],
   ["hpd-replug", "picture-not-recovered", deafToHpd],
 ] as const;
@@ -165,7 +191,7 @@ test.each(BUGS)("%s fails a source by %s", async (id, rule, source) => {
   expect(plain.verdict, plain.details).toBe("pass");
 });
 
-test.each(QUIRK_BUGS)("%s, whose panel breaks the standard, only warns by %s", async (id, rule, source) => {
+test.each(LESSER_BUGS)("%s only warns by %s", async (id, rule, source) => {
   const result = await runOne(source, id);
   expect(rulesOf(result, "warning"), result.details).toContain(rule);
   expect(result.verdict, result.details).toBe("pass");
@@ -190,6 +216,6 @@ test.each([
 });
 
 test("every group of cases has a bug here", () => {
-  const ids = [...BUGS, ...QUIRK_BUGS].map(([id]) => id);
+  const ids = [...BUGS, ...LESSER_BUGS].map(([id]) => id);
   expect(CASE_GROUPS.filter(({ cases }) => !cases.some(({ id }) => ids.includes(id)))).toEqual([]);
 });

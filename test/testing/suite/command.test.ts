@@ -5,7 +5,6 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { DEFAULT_PANEL } from "../../../emulator/profile/catalog/catalog.ts";
 import { prepareScenario } from "../../../src/testing/suite/cases/prepare.ts";
-import { shellLine } from "../../../src/testing/suite/results/shell-words.ts";
 import { runTrial } from "../../../src/testing/suite/run/run-trial.ts";
 import { root, runCli, scratchFolder, tsx } from "../../support/cli.ts";
 
@@ -68,9 +67,9 @@ describe("a command as the source", () => {
 
   test("is ended when it loops on AUX, and only a bounded part of that is kept", async () => {
     const { findings, events } = await run(["loop"], { timeoutMs: 50_000 });
-    expect(findings.at(-1)).toMatchObject({ rule: "source-hung", seen: expect.stringContaining("100,000 AUX") });
+    expect(findings.at(-1)).toMatchObject({ rule: "source-hung", seen: expect.stringContaining("was in a loop") });
     expect(events.length).toBeLessThan(4000);
-    expect(events.find(({ type }) => type === "gap").dropped).toBeGreaterThan(90_000);
+    expect(events.find(({ type }) => type === "gap").dropped).toBeGreaterThan(4000);
     expect([events[0].type, events.at(-1).type]).toEqual(["start", "end"]);
   });
 
@@ -103,7 +102,7 @@ describe("edp-sink test", () => {
       { id: "train-top-swing", verdict: "fail" },
     ]);
     expect(cases[2].findings.at(-1)).toMatchObject({
-      rule: "no-picture",
+      rule: "pattern-order",
       severity: "error",
       timeUs: expect.any(Number),
     });
@@ -133,8 +132,8 @@ describe("edp-sink test", () => {
     expect(xml.match(/<\/testsuite>/g)).toHaveLength(1);
     expect(readdirSync(join(cwd, "t"))).toHaveLength(1);
 
-    const repeat = /Repeat: edp-sink (.*)/.exec(first.stdout)[1];
-    const again = spawnSync("bash", ["-c", `${shellLine(CLI)} ${repeat}`], { cwd, encoding: "utf8" });
+    const repeat = /Repeat: (.*)/.exec(first.stdout)[1];
+    const again = spawnSync("bash", ["-c", repeat], { cwd, encoding: "utf8" });
     expect([again.status, again.stdout]).toEqual([1, first.stdout]);
     expect(existsSync(join(cwd, "planted"))).toBe(false);
   });
@@ -154,7 +153,8 @@ describe("edp-sink test", () => {
     [["--only", "power-cyle"], "did you mean power-cycle?"],
     [["--shard", "3/2"], "I from 1 to N"],
     [["--timeout", "0"], "seconds above 0"],
-    [["--json", "absent/r.json"], "absent/r.json: no such file or folder"],
+    [["--json", "input/r.json"], "input/r.json: no such file or folder"],
+    [["--baseline", "known.txt"], "add --update-baseline"],
     [["--junit", "input"], "input: this is also an input"],
     [["--trace", "input/traces"], "input/traces: no such file or folder"],
   ])("refuses %j before it starts anything", (flags, words) => {

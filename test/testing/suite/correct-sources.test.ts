@@ -23,6 +23,7 @@ const UNUSED = [
   "quirk-fails-at-2160",
   "quirk-trains-only-at-maximum",
   "quirk-sink-count-zero",
+  "quirk-mux-forgets-rate-table",
 ];
 
 const profile = (name, changes) => ({ version: 1, name, extends: DEFAULT_PANEL.name, ...changes });
@@ -76,7 +77,7 @@ describe("a source with two lanes at 2.7 Gb/s, and no rate table", () => {
     ["states nothing", undefined],
   ])("is not blamed when it %s", async (_, limits) => {
     const results = await runAll(altered(narrow, states(limits)));
-    expect(findingsOf(results).filter((line) => !line.startsWith("quirk-fails-at-2160"))).toEqual([]);
+    expect(findingsOf(results).filter((line) => !/^quirk-fails-at-2160|capability-ignored/.test(line))).toEqual([]);
     expect(results["link-5400x4"]).toMatchObject({ verdict: "skip", reason: expect.stringContaining("5.4 Gb/s") });
     expect(results["quirk-trains-only-at-maximum"]).toMatchObject({
       verdict: "skip",
@@ -90,7 +91,7 @@ describe("a source with two lanes at 2.7 Gb/s, and no rate table", () => {
       altered(narrow, states({ lanes: 4, ratesMbps: [5400] })),
       "quirk-trains-only-at-maximum",
     );
-    expect(result.findings.map(({ rule }) => rule)).toContain("source-gave-up");
+    expect(result.findings.map(({ rule }) => rule)).toContain("fallback-missing");
   });
 });
 
@@ -208,22 +209,34 @@ describe("on a user's or a generated panel, a source may lack", () => {
     const source = (port) => runTestSource({ ...port, ...withoutNewRegisters(port) });
     const panel = findPanel("B133XTN01.7");
     expect(await judge(source, { capabilities }, panel)).toMatchObject({
-      verdict: "skip",
-      reason: expect.stringContaining("never read"),
-      findings: [],
+      verdict: "pass",
+      findings: [
+        { rule: "source-gave-up", severity: "warning", allowed: expect.stringContaining("the rate table or") },
+      ],
     });
+    const stating = (revision) => (port) => port.source({ revision }) ?? source({ ...port, source() {} });
+    expect(await judge(stating(1.1), { capabilities }, panel)).toMatchObject({ verdict: "skip", findings: [] });
+    expect((await judge(stating(1.4), { capabilities }, panel)).verdict).toBe("fail");
     expect((await judge(source, {}, applyChanges(panel, { capabilities }))).verdict).toBe("fail");
   });
 
   test.each([
-    [1.1, "pass"],
-    [1.4, "fail"],
-  ])("the fallback to fewer lanes, with a warning; at DPCD %s it is a %s", async (revision, verdict) => {
-    const result = await judge((port) => runTestSource(port, { fallback: "rate-only" }), {
+    [1.1, 1.4, "pass", ["fallback-missing"]],
+    [1.4, undefined, "pass", ["fallback-missing"]],
+    [1.4, 1.1, "skip", []],
+    [1.4, 1.4, "fail", ["fallback-missing"]],
+  ])("the fallback to fewer lanes: at DPCD %s, stating %s, it is a %s", async (revision, stated, verdict, rules) => {
+    const result = await judge((port) => runTestSource(port, { fallback: "rate-only", limits: { revision: stated } }), {
       capabilities: { revision, maxLanes: 4 },
       channel: [{ lanes: [3], clockRecovery: "never" }],
     });
-    expect([result.verdict, result.findings.at(-1).rule]).toEqual([verdict, "source-gave-up"]);
+    expect([result.verdict, result.findings.map(({ rule }) => rule)]).toEqual([verdict, rules]);
+  });
+
+  test("a narrow link, if it says so", async () => {
+    const twoLanes = misreads({ [DPCD.MAX_LANE_COUNT]: () => 0x82 });
+    const source = altered(twoLanes, (port) => ({ source: () => port.source({ lanes: 2, minLanes: 2 }) }));
+    expect(await runOne(source, "link-2700x1")).toMatchObject({ verdict: "skip", findings: [] });
   });
 });
 
@@ -274,6 +287,9 @@ describe("a case about an optional feature passes a source that uses it", () => 
 
   test.each(["edp-no-handshake-stale", "edp-handshake-required"])("but %s needs a full training", async (id) => {
     const { verdict, findings } = await runOne(blindSecondRound, id);
-    expect([verdict, findings.at(-1).rule]).toEqual(["fail", "round-failed"]);
+    expect([verdict, findings.at(-1).rule]).toEqual([
+      "fail",
+      id.endsWith("stale") ? "round-failed" : "video-untrained",
+    ]);
   });
 });

@@ -123,7 +123,7 @@ describe("a function as the source", () => {
       return isTrained;
     };
     const result = await runOne(servesNothing, "hpd-clock-lost", { without: ["power", "video"] });
-    expect(rulesOf(result)).toEqual(["interrupt-ignored", "picture-not-recovered"]);
+    expect(rulesOf(result)).toEqual(["interrupt-ignored"]);
   });
 
   test("may waive a rule of either kind", async () => {

@@ -1,5 +1,5 @@
 import { USED_AUX } from "./conditions.ts";
-import { ONCE_A_ROUND } from "./parts.ts";
+import { inTurn, ONCE_A_ROUND } from "./parts.ts";
 import type { CaseGroup, SuiteCase } from "./suite-case.ts";
 
 const PHASES = ["clock-recovery", "equalization"] as const;
@@ -124,13 +124,7 @@ export const AUX_CASES: CaseGroup = {
     {
       id: "aux-defers-then-silence",
       title: "Counts its retries after no reply apart from those after a DEFER",
-      scenario: {
-        lawful: false,
-        faults: [
-          { name: "busy", when: { request: "native", times: 3, per: "power-cycle" }, do: { reply: "defer" } },
-          { name: "no reply", when: { request: "native", times: 2, per: "power-cycle" }, do: { reply: "silence" } },
-        ],
-      },
+      scenario: inTurn({ request: "native" }, ["defer", "defer", "defer", "silence", "silence"]),
     },
     {
       id: "aux-busy-at-start",

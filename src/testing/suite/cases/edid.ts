@@ -2,7 +2,7 @@ import { I2C_ADDRESS } from "../../../../emulator/aux-channel.ts";
 import { DPCD } from "../../../../emulator/dpcd/registers.ts";
 import type { Fault, Trigger } from "../../../../emulator/scenario/schema.ts";
 import { did, edidBlock, READ_EDID, read, readsEveryEdidBlock } from "./conditions.ts";
-import { ONCE_A_ROUND } from "./parts.ts";
+import { inTurn, ONCE_A_ROUND } from "./parts.ts";
 import { lengthenedEdid, patchedEdid } from "./stand-in-edid.ts";
 import type { CaseGroup } from "./suite-case.ts";
 
@@ -111,13 +111,7 @@ export const EDID_CASES: CaseGroup = {
     {
       id: "edid-mixed-defers",
       title: "Counts I2C DEFERs apart from native ones",
-      scenario: {
-        lawful: false,
-        faults: [
-          { name: "busy", when: { ...DATA_READ, times: 4, per: "power-cycle" }, do: { reply: "defer" } },
-          { name: "slow bus", when: { ...DATA_READ, times: 4, per: "power-cycle" }, do: { reply: "i2c-defer" } },
-        ],
-      },
+      scenario: inTurn(DATA_READ, [...Array(4).fill("defer"), ...Array(4).fill("i2c-defer")]),
     },
     {
       id: "edid-bad-header",

@@ -3,7 +3,7 @@
 import { LANE, RATE_CODE_MBPS } from "../../../../emulator/dpcd/link-fields.ts";
 import { INTERRUPT_PULSE_US } from "../../../../emulator/panel/hpd.ts";
 import type { CapabilityChanges, ChannelEntry, DpcdSpan } from "../../../../emulator/profile/schema.ts";
-import type { Fault, Trigger } from "../../../../emulator/scenario/schema.ts";
+import type { Effect, Fault, Trigger } from "../../../../emulator/scenario/schema.ts";
 import { formatRate } from "../../../../emulator/text.ts";
 import type { Changes } from "./suite-case.ts";
 
@@ -23,7 +23,6 @@ export function plainLink(maxRateMbps: number, maxLanes: 1 | 2 | 4): CapabilityC
 
 /** Bits that later revisions gave a meaning, or that a real panel sets, and that no source may stumble over. */
 export const OTHER_BITS: Changes = {
-  dpcd: [{ address: "AUX_FRAME_SYNC_CAP", bytes: "02" }],
   faults: [
     {
       name: "a further bit in SINK_STATUS",
@@ -54,4 +53,13 @@ export function slowLock(phase: "clock-recovery" | "equalization", reads: number
   const status = { request: "native-read", address: "LANE0_1_STATUS", lastAddress: "LANE2_3_STATUS" } as const;
   const clear = phase === "clock-recovery" ? 0xff : (LANE.ALL_DONE ^ LANE.CR_DONE) * 0x11;
   return { name: "slow lock", when: { ...status, after: phase, times: reads - 1, per: "power-cycle" }, do: { clear } };
+}
+
+/** Each request that matches gets these replies in turn, and is then carried out. */
+export function inTurn(when: Trigger, replies: readonly Effect["reply"][]): Changes {
+  const faults = [...replies, undefined].map((reply, step): Fault => {
+    const set = { step: reply ? step + 1 : 0 };
+    return { name: reply ?? "let through", when: { ...when, state: { step } }, do: reply ? { reply, set } : { set } };
+  });
+  return { lawful: false, state: { step: 0 }, faults };
 }

@@ -37,6 +37,8 @@ function registers(version: 1 | 2, capabilities: number, ...others: DpcdSpan[]):
     { address: "RECEIVER_ALPM_CAP", bytes: version === 2 ? "01" : "00" },
     { address: "SYNCHRONIZATION_LATENCY_IN_SINK", bytes: "02" },
     { address: "PANEL_REPLAY_CAP", bytes: "00" },
+    // A reserved bit, beside the one that would advertise frame sync.
+    { address: "AUX_FRAME_SYNC_CAP", bytes: "02" },
     { address: "EDP_BACKLIGHT_ADJUSTMENT_CAP", bytes: "01 00" },
     ...others,
   ];
@@ -54,6 +56,8 @@ const restraintCase = (id: string, title: string, dpcd: DpcdSpan[], modes?: Mode
 
 const ONCE_INSIDE = { after: "self-refresh", atUs: 1000, ...ONCE_A_ROUND } as const;
 const SHORT_BLANK: Mode = { clockKhz: 32_000, hActive: 800, hTotal: 880, vActive: 600, vTotal: 608 };
+
+const SHORT_BLANK_LINE_US = 27.5;
 
 const ENTERED = did("entered self refresh", (seen) => seen.pictures.has("self-refresh"));
 const ENABLED_VERSION_2 = setBit(DPCD.PSR_EN_CFG, BITS.PSR_EN_CFG.ENABLE_PSR2, "enabled self refresh 2");
@@ -95,6 +99,12 @@ export const SELF_REFRESH_CASES: CaseGroup = {
       registers(1, LONGEST_SETUP),
       [SHORT_BLANK],
     ),
+    ...[1, 2, 3].map((code) => {
+      const setupUs = 330 - 55 * code;
+      const mode = { ...SHORT_BLANK, vTotal: SHORT_BLANK.vActive + setupUs / SHORT_BLANK_LINE_US };
+      const title = `Leaves self refresh off where a set-up time of ${setupUs} µs leaves no line to spare`;
+      return restraintCase(`psr1-setup-${setupUs}us`, title, registers(1, code << 1), [mode]);
+    }),
     restraintCase(
       "psr1-invalid-setup",
       "Leaves self refresh off where the set-up time has no valid code",
@@ -110,7 +120,7 @@ export const SELF_REFRESH_CASES: CaseGroup = {
       title: "Leaves the sleeping link alone when an interrupt comes in self refresh",
       scenario: {
         dpcd: registers(1, TRAINS_ON_EXIT),
-        faults: [{ name: "interrupt", when: ONCE_INSIDE, do: INTERRUPT }],
+        faults: [{ name: "interrupt", when: { ...ONCE_INSIDE, atUs: 50_000 }, do: INTERRUPT }],
       },
       conditions: [ENTERED],
     },

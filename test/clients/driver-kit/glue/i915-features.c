@@ -23,7 +23,6 @@ static bool compress(struct drm_connector_state *connection)
 	const struct drm_display_mode *mode = &pipe.hw.adjusted_mode;
 
 	gpu.display.info.__runtime_info.ip.ver = 12;
-	connector.dp.dsc_decompression_aux = &dp->aux;
 	gpu.display.cdclk.max_cdclk_freq = gpu.display.cdclk.max_dotclk_freq = 2 * FAST_CLOCK_KHZ;
 	pipe.cpu_transcoder = TRANSCODER_EDP;
 	pipe.hw.adjusted_mode.crtc_clock = pipe.hw.adjusted_mode.clock = FAST_CLOCK_KHZ;
@@ -43,8 +42,13 @@ bool kit_train(void)
 	struct drm_connector_state connection = {.connector = &connector.base, .max_requested_bpc = 10};
 
 	gpu.display.info.__runtime_info.has_dsc = true;
+	connector.dp.dsc_decompression_aux = &dp->aux;
 	if (!train_plainly() || !compress(&connection))
 		return false;
+	/* The stream needs the link that the driver chose for it. */
+	kit_send_rate(pipe.port_clock / 100);
+	intel_dp_start_link_train(&(struct intel_atomic_state){.base.dev = &gpu.drm}, dp, &pipe);
+	intel_dp_stop_link_train(dp, &pipe);
 	gpu.display.params.enable_dpcd_backlight = FORCE_INTEL_BACKLIGHT;
 	if (intel_dp_aux_init_backlight_funcs(&connector) != 0 || connector.panel.backlight.funcs->setup(&connector, PIPE_A) != 0)
 		return false;
