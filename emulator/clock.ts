@@ -1,6 +1,7 @@
 export interface Alarm {
   readonly timeUs: number;
   readonly ring: () => void;
+  readonly movesHpd: boolean;
 }
 
 /** Time that moves only when told to. Alarms due at one moment ring in the order they were set. */
@@ -10,13 +11,18 @@ export class Clock {
   nextUs = Number.POSITIVE_INFINITY;
   private readonly alarms: Alarm[] = [];
 
-  after(delayUs: number, ring: () => void): Alarm {
-    const alarm = { timeUs: this.nowUs + delayUs, ring };
+  after(delayUs: number, ring: () => void, movesHpd = false): Alarm {
+    const alarm = { timeUs: this.nowUs + delayUs, ring, movesHpd };
     const later = this.alarms.findIndex((other) => other.timeUs > alarm.timeUs);
     if (later < 0) this.alarms.push(alarm);
     else this.alarms.splice(later, 0, alarm);
     this.nextUs = Math.min(this.nextUs, alarm.timeUs);
     return alarm;
+  }
+
+  /** When the next alarm that changes HPD is due, or infinity. */
+  get hpdUs(): number {
+    return this.alarms.find(({ movesHpd }) => movesHpd)?.timeUs ?? Number.POSITIVE_INFINITY;
   }
 
   cancel(alarm: Alarm | undefined): void {

@@ -118,6 +118,22 @@ export interface AuxEvent {
 
 type Timed<Type extends string, Fields> = { type: Type; timeUs: number } & Fields;
 
+export interface WireFacts {
+  halfBitNs?: number;
+  zeros?: number;
+  hasStop?: boolean;
+  isWhole?: boolean;
+  collides?: boolean;
+}
+
+/** How a test bench runs the source. */
+export interface BenchFacts {
+  /** Quiet stretches pass this many times as fast for the panel as for the source. */
+  speedUp?: number;
+  /** The bench ends the run in the middle of what the source is doing. */
+  isCut?: boolean;
+}
+
 /** What the source did. */
 type SourceEvent =
   | AuxEvent
@@ -131,6 +147,9 @@ type SourceEvent =
   | Timed<"backlight", { on: boolean }>
   | Timed<"pwm", { pwm: Pwm | null }>
   | Timed<"pin", { pin: PinName; on: boolean }>
+  /** What a simulator saw on the pins: of the request that follows, or of a reply that the source drove over. */
+  | Timed<"wire", WireFacts>
+  | Timed<"bench", BenchFacts>
   | Timed<"psr", { action: SelfRefreshAction }>
   | Timed<"replay", { action: SelfRefreshAction }>;
 

@@ -436,6 +436,61 @@ int edp_sink_wait_hpd(edp_sink *sink, uint64_t us, uint64_t *elapsed_us)
 	return result < 0 ? result : read_numbers(sink, values, elapsed_us ? elapsed_us : &us, 1);
 }
 
+/* Times go as digits, since the locale may have a comma for the point. */
+#define US_FORMAT "%llu.%06llu"
+#define US_PARTS(us) picoseconds(us) / 1000000, picoseconds(us) % 1000000
+
+static unsigned long long picoseconds(double us)
+{
+	return us > 0 && us < 1e13 ? (unsigned long long)(us * 1e6 + 0.5) : 0;
+}
+
+/* Returns what follows the time and its space, or NULL. A "-" is -1. */
+static const char *read_us(const char *text, double *us)
+{
+	double weight = 0;
+
+	if (!text || (*text != '-' && (*text < '0' || *text > '9')))
+		return NULL;
+	for (*us = *text == '-' ? (text++, -1) : 0; *text && *text != ' '; text++) {
+		if (*text == '.' && weight == 0)
+			weight = 1;
+		else if (*text < '0' || *text > '9')
+			return NULL;
+		else
+			*us = weight > 0 ? *us + (*text - '0') * (weight /= 10) : *us * 10 + (*text - '0');
+	}
+	return text + (*text == ' ');
+}
+
+static const char *read_outlook(const char *text, struct edp_sink_hpd_outlook *hpd)
+{
+	hpd->high = *text == '1';
+	return (*text == '0' || *text == '1') && text[1] == ' ' ? read_us(text + 2, &hpd->next_us) : NULL;
+}
+
+int edp_sink_at(edp_sink *sink, double us, struct edp_sink_hpd_outlook *hpd)
+{
+	const char *values;
+	int result = edp_sink_command(sink, &values, "at " US_FORMAT, US_PARTS(us));
+	return result < 0 || read_outlook(values, hpd) ? result : unexpected(sink, values);
+}
+
+int edp_sink_at_aux(edp_sink *sink, double us, double start_us, const uint8_t *request, size_t length, uint8_t *reply,
+		    size_t capacity, double *delay_us, struct edp_sink_hpd_outlook *hpd)
+{
+	char hex[MAX_COMMAND_BYTES];
+	const char *values, *rest;
+	int result;
+
+	if ((result = write_hex(sink, hex, request, length)) < 0 ||
+	    (result = edp_sink_command(sink, &values, "at " US_FORMAT " aux " US_FORMAT " %s", US_PARTS(us), US_PARTS(start_us), hex)) < 0)
+		return result;
+	if (!(rest = read_us(read_outlook(values, hpd), delay_us)))
+		return unexpected(sink, values);
+	return strcmp(rest, "none") == 0 ? fail(sink, ETIMEDOUT, "the panel did not reply") : read_hex(sink, rest, reply, capacity);
+}
+
 int edp_sink_time(edp_sink *sink, uint64_t *us)
 {
 	const char *values;

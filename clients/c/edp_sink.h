@@ -68,6 +68,16 @@ int edp_sink_wait(edp_sink *sink, uint64_t us);
 int edp_sink_wait_hpd(edp_sink *sink, uint64_t us, uint64_t *elapsed_us);
 int edp_sink_time(edp_sink *sink, uint64_t *us);
 
+struct edp_sink_hpd_outlook {
+	bool high;
+	double next_us; /* When it next changes if nothing else happens, or -1. */
+};
+/* For a simulator, which owns the clock from its first such call: moves the panel's clock to `us`. */
+int edp_sink_at(edp_sink *sink, double us, struct edp_sink_hpd_outlook *hpd);
+/* The same, with a raw request that began at `start_us` and ends at `us`. Its reply begins `*delay_us` later. */
+int edp_sink_at_aux(edp_sink *sink, double us, double start_us, const uint8_t *request, size_t length, uint8_t *reply,
+		    size_t capacity, double *delay_us, struct edp_sink_hpd_outlook *hpd);
+
 /* Panel power. A rise or fall time passes and is judged; 0 switches at once and is not. */
 int edp_sink_vdd(edp_sink *sink, bool on, uint32_t ramp_us);
 

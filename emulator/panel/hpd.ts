@@ -38,7 +38,7 @@ export class Hpd {
     const remainingUs = this.pulseStartUs === undefined ? 0 : (this.nextEdge?.timeUs ?? 0) - clock.nowUs;
     this.pulseStartUs ??= clock.nowUs;
     clock.cancel(this.nextEdge);
-    this.nextEdge = clock.after(Math.max(lowUs, remainingUs), () => this.endPulse());
+    this.nextEdge = clock.after(Math.max(lowUs, remainingUs), () => this.endPulse(), true);
     this.drive(false);
     return true;
   }
@@ -47,7 +47,7 @@ export class Hpd {
   pulseHigh(highUs: number): void {
     const { clock } = this.wiring;
     clock.cancel(this.nextEdge);
-    this.nextEdge = clock.after(highUs, () => this.drive(false));
+    this.nextEdge = clock.after(highUs, () => this.drive(false), true);
     this.drive(true);
   }
 

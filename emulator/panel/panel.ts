@@ -4,6 +4,7 @@ import { RegisterFile } from "../dpcd/register-file.ts";
 import { DPCD, touches } from "../dpcd/registers.ts";
 import {
   type AuxEvent,
+  type BenchFacts,
   EVIDENCE,
   type EventListener,
   type PinName,
@@ -14,6 +15,7 @@ import {
   type StartEvent,
   type Transmitter,
   type VideoMode,
+  type WireFacts,
 } from "../events.ts";
 import { applyChanges, spanBytes } from "../profile/compose.ts";
 import { hasRegister } from "../profile/doubts.ts";
@@ -130,7 +132,7 @@ export class Panel {
   }
 
   /** The one seam: a request that ends now, and its reply or silence. The event says when the exchange is over. */
-  aux(request: Uint8Array, startUs = this.clock.nowUs): AuxEvent {
+  aux(request: Uint8Array, startUs = this.clock.nowUs, silenceUs = this.timeoutUs): AuxEvent {
     const timeUs = this.clock.nowUs;
     const kind = requestKind(request);
     const event: AuxEvent = { type: "aux", timeUs, startUs, endUs: timeUs, request, reply: null };
@@ -157,7 +159,7 @@ export class Panel {
       event.reply = null;
       event.late = true;
     }
-    if (this.hasWireTime) event.endUs += event.reply ? delayUs + wireTimeUs(event.reply.length) : this.timeoutUs;
+    if (this.hasWireTime) event.endUs += event.reply ? delayUs + wireTimeUs(event.reply.length) : silenceUs;
     this.emit(event);
 
     if (this.display.isDirect) {
@@ -170,6 +172,11 @@ export class Panel {
       if (changesPanel(firing.effect)) this.play(firing);
     }
     return event;
+  }
+
+  /** What a simulator tells of its pins, or of itself. It changes nothing here, and is for the rules. */
+  note(facts: ({ type: "wire" } & WireFacts) | ({ type: "bench" } & BenchFacts)): void {
+    this.emit({ ...facts, timeUs: this.clock.nowUs });
   }
 
   /** Plain I2C, which only an LVDS panel has. Its EEPROM has a supply of its own. */

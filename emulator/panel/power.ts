@@ -40,7 +40,7 @@ export class Power {
       show();
       this.becomeReady();
     } else {
-      this.alarms = [clock.after(blackDelayUs, show), clock.after(hpdDelayUs, () => this.becomeReady())];
+      this.alarms = [clock.after(blackDelayUs, show), clock.after(hpdDelayUs, () => this.becomeReady(), true)];
     }
   }
 

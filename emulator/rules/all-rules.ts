@@ -5,6 +5,7 @@ import { unpoweredSignals } from "./datasheet/unpowered-signals.ts";
 import { videoMode } from "./datasheet/video-mode.ts";
 import { EDP_RULE_SETS } from "./edp/edp-rules.ts";
 import { auxRequests } from "./protocol/aux-requests.ts";
+import { auxWire } from "./protocol/aux-wire.ts";
 import { corruptEdid } from "./protocol/corrupt-edid.ts";
 import { driveLevels } from "./protocol/drive-levels.ts";
 import { fallback } from "./protocol/fallback.ts";
@@ -23,6 +24,7 @@ const SETS = [
   unpoweredSignals,
   backlightPins,
   videoMode,
+  auxWire,
   auxRequests,
   i2cBus,
   corruptEdid,

@@ -1,4 +1,5 @@
 // Decides when faults fire. What they then do is the panel's business.
+
 import { HEADER_BYTES, MAX_DATA_BYTES, type RequestKind, requestAddress, requestLength } from "../aux-channel.ts";
 import type { Alarm, Clock } from "../clock.ts";
 import { touches } from "../dpcd/registers.ts";
@@ -6,6 +7,7 @@ import type { LinkState, SinkEvent } from "../events.ts";
 import { type FaultPlan, nextRandom, planFault } from "./fault-plan.ts";
 import type { Effect, Fault, Scenario } from "./schema.ts";
 import type { Moment } from "./vocabulary.ts";
+import { movesHpd } from "./vocabulary.ts";
 
 /** A well-formed request that the panel is about to answer. */
 export interface FaultRequest {
@@ -205,7 +207,7 @@ export class FaultPlayer {
       if (fault.plan.per === "moment") this.restartCounts(fault);
       if (!fault.plan.isTimed) continue;
       clock.cancel(fault.alarm);
-      fault.alarm = clock.after(fault.plan.fromUs, () => this.ring(fault));
+      fault.alarm = clock.after(fault.plan.fromUs, () => this.ring(fault), movesHpd(fault.plan.effect));
     }
   }
 

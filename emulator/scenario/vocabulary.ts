@@ -30,3 +30,15 @@ export const SELF_REFRESH_ERRORS = [
   "alpm-lock-timeout",
 ] as const;
 export type SelfRefreshError = (typeof SELF_REFRESH_ERRORS)[number];
+
+const HPD_EFFECTS = [
+  "hpdLowUs",
+  "hpdHighUs",
+  "unplugUs",
+  "selfRefreshError",
+  "requestTraining",
+  "requestEdidChecksum",
+] as const;
+
+export const movesHpd = (effect: Partial<Record<(typeof HPD_EFFECTS)[number], unknown>>): boolean =>
+  HPD_EFFECTS.some((key) => effect[key]);

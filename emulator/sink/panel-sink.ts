@@ -3,6 +3,7 @@
 import { wireTimeUs } from "../aux-channel.ts";
 import { InputError } from "../errors.ts";
 import type {
+  AuxEvent,
   EventListener,
   Evidence,
   Finding,
@@ -41,6 +42,8 @@ export interface PanelSinkOptions {
   history?: History;
   /** Called as the source begins a wait, or looks at HPD. */
   onIdle?(nowUs: number, isSleep: boolean): void;
+  /** Called as a simulator moves the clock on. */
+  onSimulated?(nowUs: number): void;
 }
 
 export class PanelSink implements SourcePort {
@@ -48,21 +51,24 @@ export class PanelSink implements SourcePort {
   readonly hpd: () => HpdStatus;
   private readonly stream: JudgedStream;
   private readonly onIdle: PanelSinkOptions["onIdle"];
+  private readonly onSimulated: PanelSinkOptions["onSimulated"];
   private readonly wall: WallClock | undefined;
   private readonly wallUs: (() => number) | undefined;
 
   /** The profile and the options are already checked: see `loadPanel`. */
   constructor(
     profile: Profile,
-    { scenario, wall, powered, waived, evidence, onEvent, history, onIdle }: PanelSinkOptions = {},
+    { scenario, wall, powered, waived, evidence, onEvent, history, onIdle, onSimulated }: PanelSinkOptions = {},
   ) {
     this.stream = new JudgedStream(onEvent, history);
     const clock = wall ? "real" : "virtual";
     this.panel = new Panel(profile, { scenario, clock, powered, waived, evidence }, this.stream.listener);
     this.wall = wall;
     this.onIdle = onIdle;
+    this.onSimulated = onSimulated;
     this.wallUs = wall?.start();
-    this.hpd = this.hpdReader();
+    const readHpd = this.hpdReader();
+    this.hpd = () => readHpd();
   }
 
   aux(given: Uint8Array): Uint8Array | null {
@@ -74,6 +80,20 @@ export class PanelSink implements SourcePort {
     const event = panel.aux(request, startUs);
     clock.advanceTo(event.endUs);
     return event.reply;
+  }
+
+  /** For a simulator, which owns the clock. */
+  simulateTo(us: number): void {
+    if (this.wall) throw new InputError("`at` needs the virtual clock; leave out --clock real");
+    if (us > this.panel.clock.nowUs) this.onSimulated?.(us);
+    this.panel.clock.advanceTo(us);
+  }
+
+  /** A request that ends now. The simulator plays its reply, and its pins show how long the source listens. */
+  auxOnPins(request: Uint8Array, startUs: number): AuxEvent {
+    const event = this.panel.aux(request, startUs, 0);
+    this.settle();
+    return event;
   }
 
   wait(us: number): void {
@@ -121,12 +141,12 @@ export class PanelSink implements SourcePort {
   }
 
   /** Each reader counts the pulses that ended since it last looked, or since it was made. */
-  hpdReader(): () => HpdStatus {
+  hpdReader(): (tookUs?: number) => HpdStatus {
     const { hpd, clock } = this.panel;
     this.time();
     let { interrupts, replugs } = hpd;
-    return () => {
-      clock.advanceTo(this.wallUs?.() ?? clock.nowUs + HPD_READ_US);
+    return (tookUs = HPD_READ_US) => {
+      clock.advanceTo(this.wallUs?.() ?? clock.nowUs + tookUs);
       this.onIdle?.(clock.nowUs, false);
       const status = { high: hpd.isHigh, interrupts: hpd.interrupts - interrupts, replugs: hpd.replugs - replugs };
       ({ interrupts, replugs } = hpd);

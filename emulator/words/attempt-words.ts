@@ -13,7 +13,7 @@ export const OUTCOME_WORDS: Record<TrainingAttempt["outcome"], string> = {
 
 export const levelWords = (level: Level | undefined): string => (level ? `${level.swing}/${level.preEmphasis}` : "?");
 
-export function linkWords({ lanes, rateMbps }: TrainingAttempt): string {
+export function linkWords({ lanes, rateMbps }: Pick<TrainingAttempt, "lanes" | "rateMbps">): string {
   if (lanes === undefined) return rateMbps ? `${formatRate(rateMbps)}, lane count not seen` : "link settings not seen";
   return rateMbps ? formatLink(rateMbps, lanes) : `${plural(lanes, "lane")}, rate not seen`;
 }

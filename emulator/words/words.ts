@@ -130,6 +130,21 @@ export function eventWords(event: SinkEvent): string {
       return event.pwm ? `PWM ${event.pwm.hz} Hz, ${event.pwm.percent} %` : "PWM off";
     case "pin":
       return `${event.pin} pin ${onOff(event.on)}`;
+    case "wire": {
+      const { halfBitNs, zeros, hasStop, isWhole, collides } = event;
+      const facts = [
+        halfBitNs !== undefined && `half bits of ${halfBitNs} ns`,
+        zeros !== undefined && plural(zeros, "zero"),
+        hasStop === false && "no STOP",
+        isWhole === false && "no whole bytes",
+        collides && "driven during the reply",
+      ];
+      return `on the AUX pins: ${facts.filter(Boolean).join(", ") || "all is well"}`;
+    }
+    case "bench":
+      return event.isCut
+        ? "the bench ends the run"
+        : `the bench runs quiet stretches ${event.speedUp ?? 1} times as fast`;
     case "psr":
       return `self-refresh packet: ${event.action}`;
     case "replay":

@@ -1,5 +1,5 @@
 // Flags that several commands share. The parsers of files load only when a file is named, to keep start-up quick.
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../emulator/errors.ts";
 import type { Evidence } from "../../emulator/events.ts";
 import { DEFAULT_PANEL, findPanel } from "../../emulator/profile/catalog/catalog.ts";
@@ -81,3 +81,10 @@ export async function resolveSetup(
   if (options.case === undefined) throw new InputError("--without goes with --case");
   return (await import("./case-setup.ts")).caseSetup(options.case, profile, options.without ?? []);
 }
+
+/** For the commands that read logs and captures. */
+export const withReadingOptions = (command: Command): Command =>
+  command
+    .option("--channel <name|number>", "the AUX channel, where a log has several")
+    .option("--aux <name>", "the AUX signal of a capture, where the file does not show which it is")
+    .option("--hpd <name>", "the same for HPD");

@@ -17,7 +17,9 @@ test("a log and an EDID become a profile that the other commands take", () => {
   expect(runCli(["import", "dmesg.txt", "edid.bin", "-o", "panel.yaml"], { cwd })).toMatchObject({
     status: 0,
     stdout: "",
-    stderr: "wrote panel.yaml: TST1234 TEST-13, up to 2 lanes at 5.4 Gb/s\n",
+    stderr: expect.stringMatching(
+      /^note: dmesg.txt: took DPCD 0x000 to 0x00e, .*\nnote: edid.bin: took the EDID .*\nnote: assumed DPCD 0x00f\n.*\nwrote panel.yaml: /,
+    ),
   });
   expect(readEdidOverAux(join(cwd, "panel.yaml"))).toEqual(EDID);
   expect(runCli(["demo", "--panel", "panel.yaml"], { cwd }).status).toBe(0);
@@ -38,10 +40,12 @@ test.each([
   ["words that may be swapped", " 1412 c1c2\n", "two ways: its words"],
 ])("a file with %s gets status 2, its cause and no profile", (_, content, cause) => {
   const cwd = folderWith({ edid: EDID, "bad.txt": content });
-  const run = runCli(["import", "edid", "bad.txt", "-o", "panel.yaml"], { cwd });
+  const run = runCli(["import", "bad.txt", "-o", "panel.yaml"], { cwd });
   expect(run).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(cause) });
   expect(run.stderr).not.toMatch(/^\s+at /m);
   expect(readdirSync(cwd).sort()).toEqual(["bad.txt", "edid"]);
+  const beside = runCli(["import", "edid", "bad.txt"], { cwd });
+  expect(beside).toMatchObject({ status: 0, stderr: expect.stringMatching(`warning: left out .*${cause}`) });
 });
 
 test("an existing file is replaced only when asked, and only by a whole profile", () => {
@@ -84,7 +88,6 @@ test("control codes in a file's name or a channel's never reach the terminal", (
 test.each([
   ["a missing file", "none", "no such file"],
   ["a folder", ".", "this is a folder"],
-  ["a trace", "trace", "`edp-sink decode` reads it"],
   ["a file past the size limit", "huge", "larger than the limit of 1 GB"],
 ])("%s is refused by name", async (_, name, cause) => {
   const folder = folderWith({ trace: '{"format":"edp-sink-trace","version":1}\n', huge: hexOf(EDID) });

@@ -13,6 +13,11 @@ const words = (row) => hexOf(Buffer.from(row).swap16(), "").replace(/.{4}/g, " $
 
 const SEEDS = {
   "a kernel log": `${logOf(TRAINING)}x: DP sink: OUI 00-1c-f8 dev-ID ab\\001 HW-rev 1.2 SW-rev 3.16 quirks 0x0000\nx: DPCD: ${CAPS}\n`,
+  "labelled rows": `DPCD 0x000: ${CAPS} | eDP 700: 01 18 00\nRaw DPCD payload: 0x2200: ${CAPS}\n`,
+  base64: Buffer.from(EDID).toString("base64").replace(/.{76}/g, "$&\n"),
+  decimal: EDID.join(" "),
+  verdicts:
+    '[drm:x] sink rates: 162000, 270000\n"800x600": 60 40000 800 840 968 1056 600 601 605 628 0x48 0x9\nln0_1:0x71 ln2_3:0x0\nLink Training failed at link rate = 270000, lane count = 2\n100 rate = 14\n101 lane = 4 framing = 1\n0x102 pattern = 1\n0x103 VS set = 2 PE set = 0 max VS Reached = 0 max PE Reached = 0\n',
   "bare hex": rowsOf(EDID, (row) => hexOf(row)),
   "a C array": `u8 e[] = {\n${rowsOf(EDID, (row) => `0x${hexOf(row, ", 0x")}, /* row */`)}\n};`,
   "od's words": `${rowsOf(EDID, (row, offset) => at(offset, 8, 7) + words(row))}\n0000400\n`,

@@ -24,15 +24,15 @@ describe("from an EDID alone", () => {
     expect(bringUp(draft.profile)).toMatchObject({ state: { lanes, rateMbps, display: "video" }, findings: [] });
   });
 
-  test.each([
-    ["depth", 10, 1_000_000, { bitsPerColor: 8, clockKhz: 1_000_000 }],
-    ["refresh rate", 8, 2_000_000, { bitsPerColor: 6, clockKhz: 1_440_000 }],
-  ])("where no link is enough, it takes the largest, and the source lowers the %s", async (_, bits, clockKhz, mode) => {
-    const edid = makeEdid({ bits, mode: clocked(0), extensions: [displayIdBlock(2, clocked(clockKhz))] });
-    const { profile, warnings, text } = await imported([edid]);
-    expect(warnings).toEqual([expect.stringContaining("the largest link, 4 lanes at 8.1 Gb/s, carries 25920")]);
-    expect(text).toContain("The largest link, as none carries every mode");
-    expect(bringUp(profile)).toMatchObject({ state: { lanes: 4, rateMbps: 8100, display: "video" }, mode });
+  test("where no link is enough, it takes the largest, and assumes DSC", async () => {
+    const edid = makeEdid({ bits: 10, mode: clocked(0), extensions: [displayIdBlock(2, clocked(1_000_000))] });
+    const { profile, notes, text } = await imported([edid]);
+    expect(notes[0]).toContain("carries 25920, so a source needs DSC");
+    expect(text).toContain("No link carries the fastest mode without DSC");
+    expect(bringUp(profile)).toMatchObject({
+      state: { lanes: 4, rateMbps: 8100, display: "video" },
+      mode: { clockKhz: 1_000_000, dscBpp: 12 },
+    });
   });
 });
 
@@ -40,7 +40,7 @@ test("extension blocks are kept, and bytes past them dropped with a note", async
   const edid = makeEdid({ extensions: [ctaBlock([16]), displayIdBlock(1, FULL_HD), displayIdBlock(2, FULL_HD)] });
   const { profile, notes } = await imported([Uint8Array.of(...edid, ...edid.subarray(0, 128))]);
   expect(readEdidOverAux(profile)).toEqual(edid);
-  expect(notes).toEqual(["input: dropped 128 bytes past the 512 that the EDID declares"]);
+  expect(notes).toContain("input: dropped 128 bytes past the 512 that the EDID declares");
 });
 
 test("a bad checksum is kept, with a warning", async () => {

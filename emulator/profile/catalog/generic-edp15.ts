@@ -23,7 +23,7 @@ export const GENERIC_EDP15: Profile = {
     madeUp("DPCD_REV", "14 14 e4 41 00 00 01 c0 02 00 00 00 00 0b 80 00"),
     madeUp("SUPPORTED_LINK_RATES", "a4 1f 30 2a 76 2f bc 34 48 3f 60 54 78 69"),
     madeUp("RECEIVER_ALPM_CAP", "05"),
-    madeUp("DSC_SUPPORT", "01 21 00 07 0b 02 01 00 01 01 06 01 08 00 00 00"),
+    madeUp("DSC_SUPPORT", "01 21 00 07 0b 02 01 c0 00 01 06 01 08 00 00 00"),
     madeUp("PSR_SUPPORT", "04 38 04 00 04"),
     madeUp("FEC_CAPABILITY", "01"),
     madeUp("PANEL_REPLAY_CAP", "07 20 04 00 04"),

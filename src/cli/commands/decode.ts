@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { jsonOption, resolvePanel, waiveOption } from "../options.ts";
+import { jsonOption, resolvePanel, waiveOption, withReadingOptions } from "../options.ts";
 import { tell } from "../print.ts";
 
 interface Options {
@@ -31,12 +31,10 @@ async function run(file: string, options: Options): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
-    .command("decode")
-    .description("explain a trace, a dump or a kernel log, with its training attempts and findings")
+  withReadingOptions(program.command("decode"))
+    .description("explain a trace, a capture, a dump or a kernel log, with its training attempts and findings")
     .argument("<file>", "the file, or - for standard input")
     .option("--panel <name|file>", "also play the requests to this panel, and list where its answers differ")
-    .option("--channel <name|number>", "the AUX channel, where a log has several")
     .option("--summary", "leave out the list of events")
     .addOption(waiveOption())
     .addOption(jsonOption())

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
 import { formatLink } from "../../../emulator/text.ts";
 import type { ImportOptions } from "../../evidence/clone/draft-profile.ts";
+import { withReadingOptions } from "../options.ts";
 import { tell } from "../print.ts";
 
 interface Options extends ImportOptions {
@@ -18,10 +19,10 @@ async function run(files: string[], options: Options): Promise<void> {
   const { checkOutput, saveProfile } = await import("../../evidence/clone/save-profile.ts");
   const output = options.output === "-" ? undefined : options.output;
   const replace = options.force ?? false;
-  if (output !== undefined) checkOutput(output, files, replace);
+  if (output !== undefined) checkOutput(output, [...files, ...files.map((file) => file.replace(/@\w+$/, ""))], replace);
 
-  const { profile, link, notes, warnings } = await importFiles(files.length > 0 ? files : ["-"], options);
-  for (const note of notes) tell(`note: ${note}`);
+  const { profile, link, notes, warnings, account } = await importFiles(files.length > 0 ? files : ["-"], options);
+  for (const note of [...account, ...notes]) tell(`note: ${note}`);
   for (const warning of warnings) tell(`warning: ${warning}`);
   const text = profileText(profile, /\.json$/i.test(output ?? "") ? "json" : "yaml");
   if (output === undefined) {
@@ -34,16 +35,14 @@ async function run(files: string[], options: Options): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
-    .command("import")
-    .description("make a panel profile from EDID dumps, DPCD dumps and kernel logs")
+  withReadingOptions(program.command("import"))
+    .description("make a panel profile from dumps, logs, captures and traces")
     .argument("[files...]", "any mix of them; - or none reads standard input")
     .option(
       "-o, --output <profile>",
       "where to write it, as YAML or, by its extension, JSON (default: standard output)",
     )
     .option("-f, --force", "replace the profile if it exists")
-    .option("--channel <name|number>", "the AUX channel, where a log has several")
     .option("--edid <id|connector|number>", "the EDID, where the input has several")
     .action(run);
 }

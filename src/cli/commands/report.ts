@@ -2,7 +2,7 @@ import { basename, extname } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../../emulator/errors.ts";
 import { protectInputs, replaceFile } from "../../files/output.ts";
-import { waiveOption } from "../options.ts";
+import { waiveOption, withReadingOptions } from "../options.ts";
 import { tell } from "../print.ts";
 
 interface Options {
@@ -11,7 +11,7 @@ interface Options {
   waive?: string[];
 }
 
-async function report(file: string, { output, channel, waive = [] }: Options): Promise<void> {
+async function report(file: string, { output, waive = [], ...reading }: Options): Promise<void> {
   const extension = extname(output).toLowerCase();
   if (![".html", ".htm", ".vcd"].includes(extension)) {
     throw new InputError(`${output}: end the name with .html for a page, or with .vcd for waveforms`);
@@ -23,7 +23,7 @@ async function report(file: string, { output, channel, waive = [] }: Options): P
   const { findingsTally } = await import("../../present/page/outcome.ts");
 
   const waived = checkRunWaivers(waive);
-  const recording = await loadEvents(file, { channel });
+  const recording = await loadEvents(file, reading);
   const { run, notes } = await readRun(recording, waived);
   // A report gets passed on, so it keeps the user's folders to itself.
   const name = basename(recording.name) + (recording.channel === undefined ? "" : `, ${recording.channel}`);
@@ -41,12 +41,10 @@ async function report(file: string, { output, channel, waive = [] }: Options): P
 }
 
 export function register(program: Command): void {
-  program
-    .command("report")
-    .description("draw a trace or a kernel log, as a page or as waveforms")
+  withReadingOptions(program.command("report"))
+    .description("draw a trace, a capture or a kernel log, as a page or as waveforms")
     .argument("<file>", "the file, or - for standard input")
     .requiredOption("-o, --output <file>", "NAME.html for a page, or NAME.vcd for GTKWave and PulseView")
-    .option("--channel <name|number>", "the AUX channel, where a log has several")
     .addOption(waiveOption())
     .action(report);
 }

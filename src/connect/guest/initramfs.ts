@@ -10,7 +10,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../../../emulator/errors.ts";
 import { packagePath } from "../../package-files.ts";
 import { findTool, runTool } from "./host-tools.ts";
@@ -40,12 +40,11 @@ function isElf(path: string): boolean {
 }
 
 /** From Node 22 on, `cpSync` takes a link to a file for a folder, or leaves it a link. */
-function copyFollowingLinks(from: string, to: string, filter?: (path: string) => boolean): void {
+export function copyFollowingLinks(from: string, to: string, filter?: (path: string) => boolean): void {
   if (filter && !filter(from)) return;
   const stats = statSync(from);
   mkdirSync(stats.isDirectory() ? to : dirname(to), { recursive: true });
-  if (stats.isFile()) copyFileSync(from, to);
-  else if (!stats.isDirectory()) throw new Error(`${from} is neither a file nor a folder`);
+  if (!stats.isDirectory()) copyFileSync(from, to);
   else for (const name of readdirSync(from)) copyFollowingLinks(join(from, name), join(to, name), filter);
 }
 

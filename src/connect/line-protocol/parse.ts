@@ -1,6 +1,14 @@
 // One line of the line protocol, as a checked command.
 import { InputError } from "../../../emulator/errors.ts";
-import type { PinName, Pwm, SelfRefreshAction, SourceLimits, VideoMode } from "../../../emulator/events.ts";
+import type {
+  BenchFacts,
+  PinName,
+  Pwm,
+  SelfRefreshAction,
+  SourceLimits,
+  VideoMode,
+  WireFacts,
+} from "../../../emulator/events.ts";
 import { parseHex } from "../../../emulator/hex.ts";
 import { nearestName } from "../../../emulator/names.ts";
 import * as check from "../../../emulator/sink/arguments.ts";
@@ -20,6 +28,9 @@ export type LineCommand =
   | { name: "source"; limits: SourceLimits }
   | { name: "psr" | "replay"; action: SelfRefreshAction }
   | { name: "inject"; effect: unknown }
+  | { name: "at"; us: number; aux?: { startUs: number; request: Uint8Array } }
+  | { name: "wire"; facts: WireFacts }
+  | { name: "bench"; facts: BenchFacts }
   | { name: "pin"; pin: PinName; on: boolean };
 
 interface Syntax {
@@ -33,6 +44,7 @@ const numberOf = (word = ""): number => (/^-?\d+(\.\d+)?$/.test(word) ? Number(w
 const listOf = (word: string): number[] => word.split(",").map(numberOf);
 const oneOrList = (word: string): number | number[] => (word.includes(",") ? listOf(word) : numberOf(word));
 const timeOf = (word?: string): number => check.checkWhole("time in µs", numberOf(word), 0, check.MAX_TIME_US);
+const instantOf = (word?: string): number => check.checkNumber("time in µs", numberOf(word), 0, check.MAX_TIME_US);
 const isOn = (what: string, word?: string): boolean => check.checkChoice(what, word, ["on", "off"]) === "on";
 const isOff = (words: string[]): boolean => words.length === 1 && words[0] === "off";
 
@@ -44,6 +56,16 @@ function bytesOf(text: string): Uint8Array {
 
 type Keys = Record<string, [field: string, parse: (word: string) => unknown]>;
 
+const countOf = (word: string): number => check.checkWhole("a count", numberOf(word), 0, 1e9);
+const flagOf = (word: string): boolean => check.checkChoice("a flag", word, ["0", "1"]) === "1";
+const WIRE_KEYS: Keys = {
+  "half-bit": ["halfBitNs", countOf],
+  zeros: ["zeros", countOf],
+  stop: ["hasStop", flagOf],
+  whole: ["isWhole", flagOf],
+  collision: ["collides", flagOf],
+};
+const BENCH_KEYS: Keys = { "speed-up": ["speedUp", countOf], cut: ["isCut", flagOf] };
 const LINK_KEYS: Keys = {
   rate: ["rateMbps", numberOf],
   lanes: ["lanes", numberOf],
@@ -138,6 +160,24 @@ const SYNTAX: Record<LineCommand["name"], Syntax> = {
       us !== undefined &&
       (until ?? "hpd") === "hpd" &&
       !extra && { name: "wait", us: timeOf(us), endsOnHpd: until !== undefined },
+  },
+  at: {
+    usage: "at US, or at US aux START_US HEX",
+    parse: ([us, verb, startUs, ...hex]) =>
+      us !== undefined &&
+      (verb === undefined || (verb === "aux" && hex.length > 0)) && {
+        name: "at",
+        us: instantOf(us),
+        aux: verb === undefined ? verb : { startUs: instantOf(startUs), request: bytesOf(hex.join(" ")) },
+      },
+  },
+  wire: {
+    usage: "wire KEY=VALUE...",
+    parse: (words) => words.length > 0 && { name: "wire", facts: fieldsOf(words, WIRE_KEYS) },
+  },
+  bench: {
+    usage: "bench KEY=VALUE...",
+    parse: (words) => words.length > 0 && { name: "bench", facts: fieldsOf(words, BENCH_KEYS) },
   },
   time: bare("time"),
   vdd: {

@@ -3,8 +3,9 @@ import type { Profile } from "../../../emulator/profile/schema.ts";
 import { ALL_RULES, isForeignFinding } from "../../../emulator/rules/all-rules.ts";
 import { Judge } from "../../../emulator/rules/judge.ts";
 import { type AttemptRun, AttemptRuns } from "../../../emulator/words/attempt-runs.ts";
-import type { LoggedEvent } from "../logs/log-events.ts";
 import type { Recording } from "../reading/load-events.ts";
+import { asJudged, type LoggedEvent } from "../seen/logged-event.ts";
+import type { StatedAttempt } from "../seen/statements.ts";
 import { type Comparison, Replay } from "./replay.ts";
 
 export interface AnalysisOptions {
@@ -21,6 +22,7 @@ export interface Summary {
   /** The ids of the rules that the recording lacks the evidence for. */
   unchecked: string[];
   comparison?: Comparison;
+  statedAttempts?: StatedAttempt[];
 }
 
 const RECENT_EVENTS = 32;
@@ -53,7 +55,8 @@ export class Analysis {
     this.replay = options.panel && new Replay(options.panel);
   }
 
-  observe(event: LoggedEvent): void {
+  observe(given: LoggedEvent): void {
+    const event = asJudged(given);
     this.line = event.logged?.line ?? this.line;
     if (event.logged) this.recent[this.observed++ % RECENT_EVENTS] = event;
     this.replay?.observe(event);
@@ -70,11 +73,16 @@ export class Analysis {
     this.training.observe({ type: "end", timeUs: 0 });
     const [edid, other] = this.recording.edids;
     if (edid && !other) this.replay?.compareEdid(edid.bytes);
+    // Where the transfers show the sink's training, the driver's words only repeat it.
+    const stated = (this.recording.statedAttempts ?? []).filter(
+      ({ repeater }) => repeater || this.training.attempts.length === 0,
+    );
     const findings = this.judge
       .findings()
       .map((finding) => ({ ...finding, line: this.findingLines.get(keyOf(finding)) }));
     return {
       attempts: this.training.attempts,
+      ...(stated.length > 0 && { statedAttempts: stated }),
       unlistedAttempts: this.training.unlistedAttempts,
       findings: [...findings, ...this.foreignFindings],
       unchecked: (this.recording.kind === "dump" ? ALL_RULES : this.judge.unchecked()).map(({ id }) => id),

@@ -17,7 +17,7 @@ import { modelOf } from "../../../emulator/profile/model.ts";
 import type { Profile } from "../../../emulator/profile/schema.ts";
 import { formatLink } from "../../../emulator/text.ts";
 import { transactionWords } from "../../../emulator/words/words.ts";
-import type { LoggedEvent } from "../logs/log-events.ts";
+import type { LoggedEvent } from "../seen/logged-event.ts";
 import { excusesAt, type ReplayState } from "./set-apart.ts";
 
 /** One way in which the panel's answers differ from the recorded ones. */

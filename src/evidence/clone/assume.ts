@@ -1,6 +1,6 @@
 // The registers that a panel cannot do without, where the input did not show them.
 
-import { readCapabilities, readRateTable } from "../../../emulator/dpcd/capabilities.ts";
+import { DPCD_1_4, readCapabilities, readRateTable } from "../../../emulator/dpcd/capabilities.ts";
 import {
   LANE_COUNTS,
   type Link,
@@ -11,10 +11,14 @@ import {
 } from "../../../emulator/dpcd/link-fields.ts";
 import { resetReader } from "../../../emulator/dpcd/register-map.ts";
 import { BITS, DPCD, EDP_REVISION_1_4, REGISTERS } from "../../../emulator/dpcd/registers.ts";
+import type { Statements } from "../seen/statements.ts";
 
 /** What the source was seen to use, and so what the panel must have offered. Zero where the input does not say. */
 export interface Usage extends Link {
   patterns: number[];
+  /** The sink's own top rate, and bits of its capabilities, where a driver has printed them. */
+  topRateMbps?: number;
+  bits?: Statements["bits"];
 }
 
 export interface Assumption {
@@ -22,6 +26,8 @@ export interface Assumption {
   note: string;
 }
 
+/** DSC 1.2 with 1, 2 or 4 slices, each 2,560 pixels wide at 1,000 Mpixel/s, at any depth and up to 12 bits per pixel. */
+const DECODER = [0x01, 0x21, 0x00, 0x07, 0x0b, 0x02, 0x01, 0xc0, 0x00, 0x01, 0x0e, 0x0e, 0x08, 0x00, 0x00, 0x00];
 const HBR2_MBPS = 5400;
 const HBR3_MBPS = 8100;
 
@@ -58,7 +64,8 @@ function assumedCapabilities(seen: Map<number, number>, neededMbps: number, usag
   const table = readRateTable((address) => seen.get(address) ?? 0);
   const leastMbps = Math.min(HBR3_MBPS, Math.max(usage.rateMbps, ...table));
   const seenLanes = (own(DPCD.MAX_LANE_COUNT) ?? 0) & BITS.MAX_LANE_COUNT.LANES;
-  const seenMbps = (own(DPCD.MAX_LINK_RATE) ?? 0) * RATE_CODE_MBPS;
+  const seenMbps =
+    (own(DPCD.MAX_LINK_RATE) ?? 0) * RATE_CODE_MBPS || STANDARD_RATES_MBPS.find((rate) => rate === usage.topRateMbps);
   const link = smallestLink(
     neededMbps,
     seenMbps ? [seenMbps] : STANDARD_RATES_MBPS.filter((rateMbps) => rateMbps >= leastMbps),
@@ -82,6 +89,9 @@ function assumedCapabilities(seen: Map<number, number>, neededMbps: number, usag
       address === DPCD.TRAINING_AUX_RD_INTERVAL ? (copy ?? 0) | plainAt(address) : (copy ?? plainAt(address)),
     );
   }
+  for (const { address, mask, value } of usage.bits ?? []) {
+    if (values.has(address)) values.set(address, ((values.get(address) ?? 0) & ~mask) | value);
+  }
   const guessesLink = own(DPCD.MAX_LINK_RATE) === undefined || !seenLanes;
   const bound = usage.lanes > 0 || usage.rateMbps > 0 ? " and allows the logged training" : "";
   const reason =
@@ -103,7 +113,12 @@ function rateTableBytes(ratesMbps: readonly number[]): Map<number, number> {
 }
 
 /** Fills in what the seen bytes leave out, so that they add up to a panel that a driver can use. */
-export function assumeRegisters(seen: Map<number, number>, neededMbps: number, usage: Usage): Assumption[] {
+export function assumeRegisters(
+  seen: Map<number, number>,
+  neededMbps: number,
+  usage: Usage,
+  hasOwnModes = false,
+): Assumption[] {
   const assumptions = [assumedCapabilities(seen, neededMbps, usage)];
   const all = (): Map<number, number> => new Map([...seen, ...assumptions.flatMap(({ values }) => [...values])]);
   const byteAt = resetReader(all());
@@ -121,6 +136,18 @@ export function assumeRegisters(seen: Map<number, number>, neededMbps: number, u
       values: new Map([[DPCD.EDP_DPCD_REV, EDP_REVISION_1_4]]),
       note: "Drivers read a rate table only from eDP 1.4 on",
     });
+  }
+  const { ratesMbps } = readCapabilities(resetReader(all()));
+  const carried = linkPayloadMbps({ rateMbps: ratesMbps.at(-1) ?? 0, lanes: maxLanes });
+  const isRecent = byteAt(DPCD.DPCD_REV) >= DPCD_1_4 || (all().get(DPCD.EDP_DPCD_REV) ?? 0) >= EDP_REVISION_1_4;
+  if (hasOwnModes && carried > 0 && neededMbps > carried && isRecent && !seen.has(DPCD.DSC_SUPPORT)) {
+    const decoder = new Map(
+      DECODER.map((byte, i) => [DPCD.DSC_SUPPORT + i, byte] as const).filter(([at]) => !seen.has(at)),
+    );
+    assumptions.push({ values: decoder, note: "No link carries the fastest mode without DSC" });
+    // Drivers look for DSC only from eDP 1.4 on.
+    if (!all().has(DPCD.EDP_DPCD_REV))
+      assumptions.push({ values: new Map([[DPCD.EDP_DPCD_REV, EDP_REVISION_1_4]]), note: "DSC came with eDP 1.4" });
   }
   return assumptions.filter(({ values }) => values.size > 0);
 }

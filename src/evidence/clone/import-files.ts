@@ -1,21 +1,22 @@
 import { InputError } from "../../../emulator/errors.ts";
-import { openInput } from "../../files/input.ts";
-import { decodeText } from "../../files/text-encoding.ts";
-import { isTrace } from "../../files/trace/format.ts";
-import { gather } from "../reading/gather.ts";
+import { gatherFile, type LoadOptions } from "../reading/load-events.ts";
 import type { Gathered } from "../seen/gathered.ts";
 import { type Draft, draftProfile, type ImportOptions } from "./draft-profile.ts";
 
-/** A profile from files, with "-" for standard input. */
-export async function importFiles(paths: readonly string[], options: ImportOptions = {}): Promise<Draft> {
+/** A profile from files, with "-" for standard input. One that cannot be read is a warning, if another can be. */
+export async function importFiles(paths: readonly string[], options: ImportOptions & LoadOptions = {}): Promise<Draft> {
   const captures: Gathered[] = [];
+  const refusals: InputError[] = [];
   for (const path of new Set(paths)) {
-    const input = await openInput(path);
-    if (isTrace(decodeText(input.head))) {
-      input.close();
-      throw new InputError(`${input.name}: this is a trace of an emulated panel; \`edp-sink decode\` reads it`);
+    try {
+      captures.push(await gatherFile(path, options));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusals.push(error);
     }
-    captures.push(await gather(input));
   }
-  return draftProfile(captures, options);
+  if (captures.length === 0) throw new InputError(refusals.map(({ message }) => message).join("\n"));
+  const draft = draftProfile(captures, options);
+  draft.warnings.unshift(...refusals.map(({ message }) => `left out ${message.replaceAll("\n", " ")}`));
+  return draft;
 }

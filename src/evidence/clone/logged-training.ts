@@ -13,6 +13,8 @@ const MAX_SAMPLES = 1024;
 export interface LoggedTraining {
   samples: LaneSample[];
   usage: Usage;
+  /** How many each channel had. */
+  attemptCounts: Map<Channel, number>;
 }
 
 /** Where a log leaves out the lane count, lanes that are not in use show themselves by reading zero throughout. */
@@ -40,6 +42,7 @@ function samplesOf(attempt: TrainingAttempt): LaneSample[] {
 export function loggedTraining(channels: Channel[], rateTableMbps: readonly number[]): LoggedTraining {
   const samples = new Map<string, LaneSample>();
   const usage: Usage = { rateMbps: 0, lanes: 0, patterns: [] };
+  const attemptCounts = new Map<Channel, number>();
   let previous: TrainingAttempt | undefined;
   const onEnd = (attempt: TrainingAttempt): void => {
     if (previous && isRepeat(previous, attempt)) return;
@@ -58,11 +61,14 @@ export function loggedTraining(channels: Channel[], rateTableMbps: readonly numb
     }
   };
   for (const channel of channels.filter(({ accesses }) => accesses.length > 0)) {
-    const tracker = new TrainingTracker({ onEnd });
+    const tracker = new TrainingTracker({
+      onEnd,
+      onStart: () => attemptCounts.set(channel, (attemptCounts.get(channel) ?? 0) + 1),
+    });
     for (const event of logEvents(channel)) {
       tracker.observe(event);
       if (event.type === "start") tracker.settings.rateTableMbps = rateTableMbps;
     }
   }
-  return { samples: [...samples.values()], usage };
+  return { samples: [...samples.values()], usage, attemptCounts };
 }

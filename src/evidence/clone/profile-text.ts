@@ -53,7 +53,7 @@ function spanLines({ address, bytes, origin, note }: DpcdSpan): string[] {
 }
 
 function profileYaml(profile: Profile): string {
-  const { version, name, description = "", dpcd = [], channel = [] } = profile;
+  const { version, name, description = "", dpcd = [], channel = [], datasheet } = profile;
   const lines = [
     "# A panel profile made by `edp-sink import`. `edp-sink show` explains every byte of it.",
     `version: ${version}`,
@@ -67,6 +67,18 @@ function profileYaml(profile: Profile): string {
     "dpcd:",
     ...dpcd.flatMap(spanLines),
   ];
+  if (datasheet) {
+    lines.push(
+      "",
+      "# How long Linux waits for this model. These are no datasheet's limits, so breaking one is a warning.",
+      "datasheet:",
+      `  origin: ${datasheet.origin}`,
+      "  sequence:",
+      ...Object.entries(datasheet.sequence ?? {}).map(
+        ([step, limit]) => `    ${step}: ${flow({ ...limit, name: scalar(limit.name) })}`,
+      ),
+    );
+  }
   if (channel.length > 0) {
     lines.push(
       "",

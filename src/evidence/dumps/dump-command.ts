@@ -6,7 +6,7 @@ export interface DumpCommand {
   readsDpcd: boolean;
 }
 
-const TOOL = /(?:^|[\s|;$#%>])(?:\S*\/)?(od|xxd|hexdump|hd|dd|cat)\s+[-/\w<]|\|\s*(od|xxd|hexdump|hd)$/;
+const TOOL = /(?:^|[\s|;$#%>])(?:\S*\/)?(od|xxd|hexdump|hd|dd|cat|dpcd_reg)\s+[-/\w<]|\|\s*(od|xxd|hexdump|hd)$/;
 const RADIX: Record<string, number> = { x: 16, d: 10, o: 8 };
 const UNIT_BYTES: Record<string, number> = { "": 1, c: 1, w: 2, b: 512, k: 1024, K: 1024 };
 

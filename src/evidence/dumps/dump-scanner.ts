@@ -87,6 +87,19 @@ export class DumpScanner {
     }
   }
 
+  /** Takes rows that a label has called DPCD. Plain rows may go on from them. */
+  pushDpcd(rows: readonly string[], line: number): void {
+    for (const [i, text] of rows.entries()) {
+      const row = parseOffsetRow(text, line);
+      if (typeof row !== "object") continue;
+      const last = this.block?.rows.at(-1);
+      const follows = i > 0 && last && Number(`0x${last.offset}`) + last.groups.length === Number(`0x${row.offset}`);
+      if (!follows)
+        Object.assign(this, { block: undefined, command: { skipBytes: 0, offsetRadix: 16, readsDpcd: true } });
+      this.add(row, "dump");
+    }
+  }
+
   /** Takes a line that has a log's prefix. Most are of no interest, so this is kept quick. */
   pushLogged(text: string, line: number): void {
     if (/GOOD|BAD|ZERO|\(II\)|00ffffffffffff00/.test(text)) this.pushOther(text, line);

@@ -84,7 +84,7 @@ export class KernelLog {
   addIdentity(prefix: LogPrefix, isBranch: boolean, start: Uint8Array, versions: Uint8Array): void {
     const { spans } = this.channelFor(prefix);
     const address = SUMMARY_ADDRESS[isBranch ? "branch" : "sink"];
-    spans.set(address, { address, bytes: start });
+    if (start.length > 0) spans.set(address, { address, bytes: start });
     spans.set(address + IDENTITY_VERSIONS_OFFSET, { address: address + IDENTITY_VERSIONS_OFFSET, bytes: versions });
   }
 

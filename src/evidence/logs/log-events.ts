@@ -4,6 +4,7 @@ import type { SinkEvent } from "../../../emulator/events.ts";
 import type { Access } from "../seen/access-list.ts";
 import type { Channel } from "../seen/channel.ts";
 import { type Span, toSpans } from "../seen/dpcd-shape.ts";
+import { type LoggedEvent, UNTIMED_STEP_US } from "../seen/logged-event.ts";
 
 const ERROR_NAMES: Record<number, string> = {
   1: "EPERM",
@@ -19,11 +20,6 @@ const ERROR_NAMES: Record<number, string> = {
   121: "EREMOTEIO",
 };
 const TIMED_OUT = -110;
-/** Where a log's own times cannot be used, its lines are set this far apart: longer than any wait that a rule asks for. */
-const UNTIMED_STEP_US = 20_000;
-
-/** An event that may come from a line of a log. A dump's rows and a log's summary lines come as reads without one. */
-export type LoggedEvent = SinkEvent & { logged?: Access };
 
 function auxEvent(timeUs: number, request: Uint8Array, reply: Uint8Array | null, logged?: Access): LoggedEvent {
   return { type: "aux", timeUs, startUs: timeUs, endUs: timeUs, request, reply, logged };

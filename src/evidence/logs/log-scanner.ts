@@ -20,6 +20,8 @@ const GAP =
   /^[[(<]?\s*(?:\.{3,}|…|snip\b|-+\s*(?:snip|cut|8<))|messages dropped|Missed \d+ kernel|kmsg buffer overrun/i;
 // What is left of a message that was cut off, or wrapped in the middle of a word.
 const REMAINS = /0x[0-9a-f]{5} ?AUX|DP ?(?:sink|branch): ?OUI/;
+// Old radeon kernels print each byte as a message of its own.
+const BEFORE_LONE_BYTE = /^.*\[drm:\w+\],? (?=[0-9a-f]{2}$)/;
 const KEYWORD = /\(ret|DPCD|-rev/i;
 const BYTES = /^(?:\s*[0-9a-f]{2}(?![\w:/-]|\.\w)){0,32}/i;
 const ESCAPES: Record<string, number> = { a: 7, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
@@ -75,7 +77,7 @@ export class LogScanner {
     if (whole === "") return false;
     this.broken = "";
     if (startsMessage && this.carry.length > 0) this.dropCarry();
-    let text = this.open ? this.continueOpen(this.open, whole) : whole;
+    let text = this.open ? this.continueOpen(this.open, whole.replace(BEFORE_LONE_BYTE, "")) : whole;
     let used = text !== whole;
     const hasKeyword = KEYWORD.test(text);
     if (hasKeyword || this.awaitsRest) {
@@ -165,7 +167,9 @@ export class LogScanner {
       const [hardwareMajor = 0, hardwareMinor = 0, ...software] = revisions.map(Number);
       const name = unescapeId(id);
       // The kernel stops at the first zero, so the bytes after that one stay unseen.
-      const start = [...(parseHex(oui.replaceAll("-", "")) ?? []), ...[...name, 0].slice(0, DEVICE_ID_BYTES)];
+      const shown = [...(parseHex(oui.replaceAll("-", "")) ?? []), ...[...name, 0].slice(0, DEVICE_ID_BYTES)];
+      // FreeBSD's port prints pointers in their place.
+      const start = /^\w\w-\w\w-\w\w$/.test(oui) ? shown : [];
       const versions = Uint8Array.of((hardwareMajor << 4) | hardwareMinor, ...software);
       this.log.addIdentity(prefix, device.toLowerCase() === "branch", Uint8Array.from(start), versions);
     } else {

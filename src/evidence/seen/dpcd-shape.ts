@@ -35,6 +35,7 @@ const LIVE_AREAS = [
   { name: "power", first: 0x600, last: 0x6ff },
   { name: "sideband messages and event status", first: 0x1000, last: 0x21ff },
   { name: "HDCP", first: 0x68000, last: 0x69fff },
+  { name: "repeaters", first: 0xf0000, last: 0xf02ff },
 ];
 
 /** Whether a read from address 0 shows capabilities, as far as it goes. */

@@ -89,6 +89,11 @@ export const eventSchema: z.ZodType<SinkEvent> = z.discriminatedUnion(
     event("psr", { action: z.enum(SELF_REFRESH_ACTIONS) }),
     event("replay", { action: z.enum(SELF_REFRESH_ACTIONS) }),
     event("power", { state: z.enum(["off", "starting", "D0", "D3", "unplugged"]) }),
+    event(
+      "wire",
+      z.object({ halfBitNs: figure, zeros: figure, hasStop: flag, isWhole: flag, collides: flag }).partial().shape,
+    ),
+    event("bench", { speedUp: figure.optional(), isCut: flag.optional() }),
     event("hpd", { high: flag }),
     event("link", { state: z.enum(PHASES), rateMbps: figure, lanes: z.int().min(0).max(31), lost: flag.optional() }),
     event("picture", { picture: z.enum(["none", "black", "static", "video", "self-refresh", "self-test"]) }),

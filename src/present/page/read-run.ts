@@ -1,5 +1,7 @@
 import { InputError } from "../../../emulator/errors.ts";
 import type { Recording } from "../../evidence/reading/load-events.ts";
+import { asJudged } from "../../evidence/seen/logged-event.ts";
+import { statedAttemptWords } from "../../evidence/seen/statements.ts";
 import type { LinedEvent } from "./packed-events.ts";
 import { formatCount } from "./parts.ts";
 import { judgeRun, type Run } from "./run.ts";
@@ -22,10 +24,13 @@ export async function readRun(recording: Recording, waive: readonly string[]): P
   };
   const events: LinedEvent[] = [];
   let transactions = 0;
-  const notes = await recording.read(({ logged, ...event }) => {
+  const notes = await recording.read((given) => {
+    const { logged, assumedReply: _, ...event } = asJudged(given);
     if (event.type === "aux" && ++transactions > MAX_TRANSACTIONS) refuse(MAX_TRANSACTIONS, "transactions");
     if (events.push(logged ? { ...event, line: logged.line } : event) > MAX_EVENTS) refuse(MAX_EVENTS, "events");
   });
+  for (const attempt of recording.statedAttempts ?? [])
+    notes.push(`line ${attempt.line} tells of training on ${statedAttemptWords(attempt)}`);
   // Of several EDIDs, none is known to be this channel's.
   const edid = edids.length === 1 ? edids[0]?.bytes : undefined;
   return { run: judgeRun(events, { waive, edid, times: hasTimes ? kind : "none" }), notes };

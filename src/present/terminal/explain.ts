@@ -28,13 +28,14 @@ interface Form {
   tail(summary: Summary, notes: string[]): string;
 }
 
-const KIND_WORDS = { trace: "trace", log: "kernel log", dump: "dump" };
+const KIND_WORDS = { trace: "trace", log: "kernel log", dump: "dump", capture: "capture" };
+const kindOf = ({ kind, isCapture }: Recording): keyof typeof KIND_WORDS => (isCapture ? "capture" : kind);
 const PIECE_CHARACTERS = 1 << 15;
 
 function textForm(recording: Recording): Form {
-  const { name, kind, channel } = recording;
+  const { name, channel } = recording;
   return {
-    head: `${printable(`${name}: ${KIND_WORDS[kind]}${channel === undefined ? "" : `, channel ${channel}`}`)}\n`,
+    head: `${printable(`${name}: ${KIND_WORDS[kindOf(recording)]}${channel === undefined ? "" : `, channel ${channel}`}`)}\n`,
     list: textLister(recording),
     between: "",
     attemptStart: (number) => `Training attempt ${number}\n`,
@@ -46,7 +47,8 @@ function textForm(recording: Recording): Form {
 }
 
 function jsonForm(recording: Recording): Form {
-  const { name: file, kind, channel } = recording;
+  const { name: file, channel } = recording;
+  const kind = kindOf(recording);
   const edids = recording.edids.map(({ bytes, place, label }) => ({
     place,
     label,

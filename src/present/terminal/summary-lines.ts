@@ -7,6 +7,7 @@ import { edidFigures } from "../../../emulator/words/panel-sheet.ts";
 import type { Summary } from "../../evidence/analysis/analysis.ts";
 import type { Comparison, Difference } from "../../evidence/analysis/replay.ts";
 import type { Recording } from "../../evidence/reading/load-events.ts";
+import { statedAttemptWords } from "../../evidence/seen/statements.ts";
 import { formatTime } from "./listing.ts";
 
 function comparisonLines(comparison: Comparison, locate: Locate): string[] {
@@ -44,9 +45,18 @@ export function summaryLines({ kind, edids }: Recording, summary: Summary): stri
       "  ",
     ),
   ]);
+  const stated = (summary.statedAttempts ?? []).map(
+    (attempt) => `  From line ${attempt.line}: ${statedAttemptWords(attempt)}`,
+  );
   return [
     ...edidLines,
-    ...(kind === "dump" ? [] : [...trainingLines(summary, locate), ...findingLines(summary, locate)]),
+    ...(kind === "dump"
+      ? []
+      : [
+          ...(stated.length > 0 && summary.attempts.length === 0 ? ["", "Training"] : trainingLines(summary, locate)),
+          ...stated,
+          ...findingLines(summary, locate),
+        ]),
     ...(summary.comparison ? comparisonLines(summary.comparison, locate) : []),
   ];
 }

@@ -16,6 +16,7 @@ const POLLING_REQUESTS = 7000;
 /** For a source that sends no request, with the panel on and no picture. */
 const STALE_WAITS = 2500;
 const WAITING_US = 30_000_000;
+const LONGEST_SIMULATION_US = 120_000_000;
 const MAX_REMEMBERED = 4096;
 const HASH_FACTOR = 0x01000193;
 
@@ -41,7 +42,10 @@ export class LoopWatch {
   private isShowing = false;
 
   /** `complain` gets a clause that follows "the source". */
-  constructor(private readonly complain: (complaint: string) => void) {}
+  constructor(
+    private readonly complain: (complaint: string) => void,
+    private readonly onProgress?: () => void,
+  ) {}
 
   observe(event: SinkEvent): void {
     if (event.type === "aux") this.addRequest(event);
@@ -56,6 +60,12 @@ export class LoopWatch {
     if (++this.staleWaits < STALE_WAITS || nowUs - this.newsUs < WAITING_US || !this.isPowered || this.isShowing)
       return;
     this.complain(`waited in a loop for ${formatDuration(WAITING_US)} of the panel's time, with no picture`);
+  }
+
+  /** A simulation may be slow, so its timeout begins again each time that its clock moves on. */
+  simulated(nowUs: number): void {
+    if (nowUs < LONGEST_SIMULATION_US) this.onProgress?.();
+    else this.complain(`was still going after ${formatDuration(LONGEST_SIMULATION_US)} of simulated time`);
   }
 
   private addRequest(event: AuxEvent): void {

@@ -1,6 +1,7 @@
 // Runs one scenario against one source, and judges it. The suite and the search for odd panels both stand on this.
 
 import type { Scenario } from "../../../../emulator/scenario/schema.ts";
+import { movesHpd } from "../../../../emulator/scenario/vocabulary.ts";
 import type { Duty, Source, Trial, TrialOptions } from "../verdict/trial.ts";
 import { runCommand } from "./command-source.ts";
 import { runFunction } from "./function-source.ts";
@@ -17,10 +18,8 @@ const DUTY_WORDS: Record<Duty, string> = { power: "switch the panel's power", hp
 function dutiesOf({ faults = [], behavior }: Scenario): Duty[] {
   const duties: Duty[] = behavior?.minOffUs ? ["power"] : [];
   for (const { when, do: effect } of faults) {
-    const { hpdLowUs, hpdHighUs, unplugUs, selfRefreshError, requestTraining, requestEdidChecksum } = effect;
-    if (when?.after === "power-on" || hpdHighUs) duties.push("power");
-    if (hpdLowUs || hpdHighUs || unplugUs || selfRefreshError || requestTraining || requestEdidChecksum)
-      duties.push("hpd");
+    if (when?.after === "power-on" || effect.hpdHighUs) duties.push("power");
+    if (movesHpd(effect)) duties.push("hpd");
     if (when?.after === "video" || when?.after === "self-refresh") duties.push("video");
   }
   return duties;
@@ -41,7 +40,13 @@ export async function runTrial(source: Source, trial: Trial, options: TrialOptio
   if (reason) return skipped(reason);
 
   const watchdog = new Watchdog(timeoutMs);
-  const loops = clock === "virtual" ? new LoopWatch((complaint) => watchdog.bark(complaint)) : undefined;
+  const loops =
+    clock === "virtual"
+      ? new LoopWatch(
+          (complaint) => watchdog.bark(complaint),
+          () => watchdog.restart(),
+        )
+      : undefined;
   const record = new TrialRecord(trial, options, loops);
   const interrupt = (): void => watchdog.bark("was interrupted");
   signal?.addEventListener("abort", interrupt);

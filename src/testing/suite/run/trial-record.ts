@@ -97,6 +97,10 @@ export class TrialRecord {
       waived,
       evidence: this.evidence,
       onEvent: this.observe,
+      onSimulated: (nowUs) => {
+        this.hasSlept = true;
+        this.loops?.simulated(nowUs);
+      },
       onIdle: (nowUs, isSleep) => {
         this.hasSlept ||= isSleep;
         this.loops?.idle(nowUs);
@@ -108,10 +112,15 @@ export class TrialRecord {
   /** Closes the panel of `sink`, and judges the run. */
   finish(ending: Ending): RunResult {
     const sink = this.sink();
-    if ("detail" in ending) sink.cut();
+    if (this.isCut(ending)) sink.cut();
     else sink.close();
     const { trial, seen, options } = this;
     const notes = trial.isOwn ? idleParts(trial.scenario, seen, sink.panel.faults?.idle() ?? []) : [];
+    const { speedUp = 1 } = seen.bench;
+    if (speedUp > 1)
+      notes.push(
+        `the bench ran quiet stretches ${speedUp} times as fast, so the source's long waits were not judged at their true length`,
+      );
     const ruleFindings = sink.findings();
     if (ruleFindings.length > 0 && !this.hasSlept && options.clock !== "real") notes.push(NEVER_SLEPT);
     return this.judge(ending, ruleFindings, sink.state().test, notes);
@@ -137,7 +146,7 @@ export class TrialRecord {
       .filter((id) => weighs(findings, id) && !weighs(ruleFindings, id));
     const said: RunVerdict = {
       ...(raised.length > 0 && { raised }),
-      ...("detail" in ending && { isCut: true }),
+      ...(this.isCut(ending) && { isCut: true }),
       ...(!isLawful(run) && { isLenient: true }),
       ...(setAside.length > 0 && { setAside }),
     };
@@ -146,6 +155,10 @@ export class TrialRecord {
       notes.push(`the source got no ${hasVideo ? "picture" : "link"}`);
     const durationMs = performance.now() - this.startMs;
     return { ...judgement, events: this.log.events(), output: ending.output, durationMs, notes };
+  }
+
+  private isCut(ending: Ending): boolean {
+    return "detail" in ending || this.seen.bench.isCut === true;
   }
 
   private keep(event: SinkEvent): void {

@@ -4,7 +4,7 @@ export class Watchdog {
   complaint: string | undefined;
   readonly barked: Promise<void>;
 
-  private readonly deadlineMs: number;
+  private deadlineMs: number;
   private timer: NodeJS.Timeout;
   private resolve: (() => void) | undefined;
   private isStopped = false;
@@ -28,6 +28,11 @@ export class Watchdog {
   isOver(): boolean {
     if (performance.now() >= this.deadlineMs) this.bark(`did not finish in ${this.timeoutMs / 1000} s`);
     return this.isStopped;
+  }
+
+  /** For a source that is slow, and is seen to get on. */
+  restart(): void {
+    this.deadlineMs = performance.now() + this.timeoutMs;
   }
 
   stop(): void {

@@ -11,7 +11,15 @@ import {
   patternOf,
 } from "../../../../emulator/dpcd/link-fields.ts";
 import { BITS, DPCD, REGISTERS } from "../../../../emulator/dpcd/registers.ts";
-import type { AuxEvent, EventOf, Picture, SinkEvent, SourceLimits, VideoMode } from "../../../../emulator/events.ts";
+import type {
+  AuxEvent,
+  BenchFacts,
+  EventOf,
+  Picture,
+  SinkEvent,
+  SourceLimits,
+  VideoMode,
+} from "../../../../emulator/events.ts";
 import type { TestState } from "../../../../emulator/panel/test-automation.ts";
 import type { ChannelEntry } from "../../../../emulator/profile/schema.ts";
 import { Transaction } from "../../../../emulator/rules/transaction.ts";
@@ -24,6 +32,7 @@ const SHOWS_VIDEO: readonly Picture[] = ["video", "self-refresh"];
 
 export class Observation {
   limits: SourceLimits = {};
+  bench: BenchFacts = {};
   /** The top levels that the source has told the panel of, by the limit flags. */
   readonly flaggedLimits: Partial<Level> = {};
   /** Whether the source did anything to the panel. */
@@ -138,6 +147,12 @@ export class Observation {
         break;
       case "source":
         this.limits = event.limits;
+        break;
+      case "wire":
+        this.hasActed = true;
+        break;
+      case "bench":
+        this.bench = { ...this.bench, ...event };
         break;
       case "start":
         this.startsPowered = event.powered === true;
