@@ -2,16 +2,16 @@
 import { Packr } from "msgpackr";
 
 export const PROTOCOL_VERSION = 1;
-export const PIN = { vdd: 1, backlight: 2 } as const;
+export const PIN = { vdd: 1, backlight: 2, panelHpd: 4, listenOnly: 8 } as const;
 /** A `pwm` message comes at most this long after the time that it names. */
 export const PWM_LATENESS_US = 250_000;
 
 export type HostMessage =
   | { type: "words"; table: number; at: number; words: readonly number[] }
   | { type: "bytes"; table: number; at: number; bytes: Uint8Array }
-  | { type: "start" | "catchUp" };
+  | { type: "start" | "catchUp" | "listen" };
 
-const HOST_TYPES = ["words", "bytes", "start", "catchUp"] as const;
+const HOST_TYPES = ["words", "bytes", "start", "catchUp", "listen"] as const;
 
 /** By type number: the fields that follow the type and the time. */
 const BOARD_FIELDS = {
@@ -24,6 +24,7 @@ const BOARD_FIELDS = {
   dropped: ["count", "lostTrack"],
   caughtUp: ["discardedBytes"],
   refused: [],
+  listening: ["levels"],
 } as const;
 const BOARD_TYPES = Object.keys(BOARD_FIELDS) as BoardType[];
 const BYTE_FIELDS = ["request", "reply"] as const;

@@ -142,7 +142,7 @@ module edp_aux_pair (
 );
   assign aux_p = panel_drives ? aux_in : 1'bz;
   assign aux_n = panel_drives ? !aux_in : 1'bz;
-  // Verilator reads a pair at rest as two zeros, so only opposite levels show that it is driven.
+  // A simulator with two states reads a pair at rest as two zeros, so only opposite levels show that it is driven.
   assign aux_enable = panel_drives ? aux_p !== aux_in || aux_n === aux_in : (aux_p ^ aux_n) === 1;
   assign aux_out = aux_p === 1;
 endmodule

@@ -3,32 +3,45 @@
 
 #include "pack.h"
 
-enum { LOAD_WORDS, LOAD_BYTES, START, CATCH_UP };
+enum { LOAD_WORDS, LOAD_BYTES, START, CATCH_UP, LISTEN };
 /* How long the host is left without the time. */
 enum { CLOCK_US = 50000 };
 
 static bool is_running(const struct edp_bridge *bridge) { return bridge->stage == EDP_RUNNING; }
 
+static bool is_reporting(const struct edp_bridge *bridge) { return is_running(bridge) || edp_bridge_only_listens(bridge); }
+
 /* Tells the host that it has all that happened until now. */
 static void log_time(struct edp_bridge *bridge, enum edp_board_message type, uint64_t now_us)
 {
-    edp_panel_advance(&bridge->panel, now_us);
-    edp_log_numbers(&bridge->log, type, bridge->panel.now_us, &bridge->reader.discarded, 1);
+    if (is_running(bridge)) edp_panel_advance(&bridge->panel, now_us);
+    edp_log_numbers(&bridge->log, type, is_running(bridge) ? bridge->panel.now_us : now_us, &bridge->reader.discarded, 1);
 }
 
 void edp_bridge_request(struct edp_bridge *bridge, uint64_t at_us, const struct edp_request *request, struct edp_reply *reply,
                         void (*on_reply)(void))
 {
     reply->length = 0;
+    if (edp_bridge_only_listens(bridge)) edp_log_aux(&bridge->log, at_us, request, reply, true);
     if (!is_running(bridge)) return;
     edp_panel_advance(&bridge->panel, at_us);
     edp_panel_request(&bridge->panel, request, reply, on_reply);
+}
+
+static void start_listening(struct edp_bridge *bridge, uint64_t now_us)
+{
+    bridge->has_met_panel = true;
+    bridge->stage = EDP_LISTENS;
+    edp_log_numbers(&bridge->log, EDP_LISTENING, now_us, &bridge->levels, 1);
 }
 
 void edp_bridge_pins(struct edp_bridge *bridge, uint64_t at_us, unsigned levels)
 {
     if (levels == bridge->levels) return;
     bridge->levels = levels;
+    bridge->has_met_panel |= (levels & (EDP_PIN_PANEL_HPD | EDP_PIN_LISTEN_ONLY)) != 0;
+    if (bridge->has_met_panel && is_running(bridge)) start_listening(bridge, at_us);
+    if (edp_bridge_only_listens(bridge)) edp_log_numbers(&bridge->log, EDP_PINS, at_us, &bridge->levels, 1);
     if (!is_running(bridge)) return;
     edp_panel_advance(&bridge->panel, at_us);
     edp_log_numbers(&bridge->log, EDP_PINS, bridge->panel.now_us, &bridge->levels, 1);
@@ -112,7 +125,11 @@ static bool obey(struct edp_bridge *bridge, uint64_t now_us)
     if (type == LOAD_WORDS || type == LOAD_BYTES)
         return fields == 4 && !is_running(bridge) && load(&bridge->program, type == LOAD_WORDS, &in) && in.at == in.end;
     if (fields != 1 || in.at != in.end) return false;
-    if (type == CATCH_UP && is_running(bridge)) {
+    if (type == LISTEN || (type == START && bridge->has_met_panel)) {
+        start_listening(bridge, now_us);
+        return true;
+    }
+    if (type == CATCH_UP && is_reporting(bridge)) {
         log_time(bridge, EDP_CAUGHT_UP, now_us);
         return true;
     }
@@ -142,7 +159,7 @@ bool edp_bridge_work(struct edp_bridge *bridge, uint64_t now_us)
 static uint64_t clock_at_us(const struct edp_bridge *bridge)
 {
     bool is_quiet = edp_log_is_empty(&bridge->log) && edp_stream_all_acknowledged(&bridge->stream);
-    return is_running(bridge) && is_quiet && !bridge->log.lost_track ? bridge->clock_due_us : EDP_NEVER;
+    return is_reporting(bridge) && is_quiet && !bridge->log.lost_track ? bridge->clock_due_us : EDP_NEVER;
 }
 
 static void answer(struct edp_bridge *bridge, struct edp_frame *frame)

@@ -10,8 +10,8 @@
 
 #define EDP_PROTOCOL_VERSION 1
 
-enum { EDP_PIN_VDD = 1, EDP_PIN_BACKLIGHT = 2 };
-enum edp_stage { EDP_NO_HOST, EDP_LOADING, EDP_RUNNING, EDP_STOPPED };
+enum { EDP_PIN_VDD = 1, EDP_PIN_BACKLIGHT = 2, EDP_PIN_PANEL_HPD = 4, EDP_PIN_LISTEN_ONLY = 8 };
+enum edp_stage { EDP_NO_HOST, EDP_LOADING, EDP_RUNNING, EDP_STOPPED, EDP_LISTENS };
 
 /* It begins as all zeros, as a static one does. */
 struct edp_bridge {
@@ -21,6 +21,8 @@ struct edp_bridge {
     uint8_t answer_kind;
     uint16_t answer_session;
     bool replaced_panel;
+    /* A real panel may be attached, so the board answers nothing until it is reset. */
+    bool has_met_panel;
     uint32_t levels, pwm_period_ns, pwm_high_ns;
     uint64_t clock_due_us;
     /* The message that is coming in, after its length. */
@@ -39,6 +41,8 @@ struct edp_bridge {
  */
 void edp_bridge_request(struct edp_bridge *bridge, uint64_t at_us, const struct edp_request *request, struct edp_reply *reply,
                         void (*on_reply)(void));
+/* The port then hands over replies too, and a frame that broke off as one of length 0. */
+static inline bool edp_bridge_only_listens(const struct edp_bridge *bridge) { return bridge->stage == EDP_LISTENS; }
 /* The levels of the EDP_PIN_ inputs: once at the start, and after each change. */
 void edp_bridge_pins(struct edp_bridge *bridge, uint64_t at_us, unsigned levels);
 /* What the PWM pin has done since `since_us`, at most 250 ms ago. A steady pin has period 0, and its level as `high_ns`. */

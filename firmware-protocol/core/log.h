@@ -23,6 +23,7 @@ enum edp_board_message {
     EDP_DROPPED,
     EDP_CAUGHT_UP,
     EDP_REFUSED,
+    EDP_LISTENING,
 };
 
 struct edp_request {

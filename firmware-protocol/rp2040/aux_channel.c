@@ -12,22 +12,25 @@ enum { PINS = 0, X = 1, Y = 2, PINDIRS = 4 };
 #define OUT(target, bits) (0x6000 | (target) << 5 | (bits))
 #define MOV_ONES(target) (0xa00b | (target) << 5)
 #define SET(target, value) (0xe000 | (target) << 5 | (value))
+#define NOP 0xa042
 #define DELAY(cycles) ((cycles) << 8)
 
 /*
  * The receiver, at 24 ns a cycle. Half-bits last 0.4 to 0.6 us, so 0.7 us after the edge in the middle of one bit the
  * line is always in the first half of the next. SYNC and STOP are the same mark: a long high, then a long low.
  *
+ * An edge may bounce, so the program looks away for 0.15 us after each one that it has waited for.
+ *
  * After SYNC the line rises in 4 half-bits for a 1, or in 5 for a 0. Over that range of speeds no fixed time tells
  * them apart. But the high before it lasted 5 half-bits, so the program times that, and samples 0.2 us sooner.
  */
 enum { RECEIVER_DIVIDER = 3 };
 enum { HUNT = 0, RISEN = 3, LONG_HIGH = 6, TIME_HIGH = 7, CHECK_LOW = 11, REPLAY = 16, SAMPLE = 18 };
-enum { AWAIT_RISE = 20, BROKEN = 22, AWAIT_FALL = 25, MID_BIT = 26, STILL_HIGH = 28 };
+enum { AWAIT_RISE = 20, BROKEN = 22, AWAIT_FALL = 25, MID_BIT = 26, STILL_HIGH = 29 };
 static const uint16_t receiver_program[] = {
     [HUNT] = WAIT_PIN(0),
-    WAIT_PIN(1),
-    SET(X, 31),
+    WAIT_PIN(1) | DELAY(6),
+    SET(X, 28),
     [RISEN] = JMP(PIN_HIGH, RISEN + 2), /* high for 1.6 us, or it is no mark */
     JMP(ALWAYS, HUNT),
     JMP(X_DECREMENT, RISEN),
@@ -35,7 +38,7 @@ static const uint16_t receiver_program[] = {
     [TIME_HIGH] = JMP(X_DECREMENT, TIME_HIGH + 2), /* X times the rest of the high, up to 2.3 us */
     JMP(ALWAYS, BROKEN),
     JMP(PIN_HIGH, TIME_HIGH) | DELAY(1),
-    SET(Y, 22),
+    SET(Y, 19) | DELAY(6),
     [CHECK_LOW] = JMP(PIN_HIGH, BROKEN), /* low for 1.2 us, or it is no mark */
     JMP(Y_DECREMENT, CHECK_LOW),
     IN(Y, 7), /* Y is all ones. This fills a part byte, so only whole bytes lead to WORD_MARK */
@@ -51,10 +54,11 @@ static const uint16_t receiver_program[] = {
     IN(X, 32),
     JMP(ALWAYS, HUNT),
     [AWAIT_FALL] = JMP(PIN_HIGH, STILL_HIGH),
-    [MID_BIT] = IN(PINS, 1) | DELAY(24), /* the second half: the inverse of the bit */
+    [MID_BIT] = NOP | DELAY(6),
+    IN(PINS, 1) | DELAY(17), /* the second half: the inverse of the bit */
     JMP(ALWAYS, SAMPLE),
     [STILL_HIGH] = JMP(X_DECREMENT, AWAIT_FALL),
-    JMP(ALWAYS, LONG_HIGH),
+    JMP(ALWAYS, LONG_HIGH) | DELAY(7), /* as late as from HUNT, since this mark may be a SYNC too */
 };
 /* The receiver pushes inverted bytes, and this for a mark after whole bytes. Any other word spoils the request. */
 #define WORD_MARK 0x7fffffffu
@@ -105,17 +109,20 @@ void aux_receive_handler(void)
     while (!(PIO_FSTAT(RECEIVER) & PIO_RXEMPTY)) {
         uint32_t word = PIO_RXF(RECEIVER);
         if (word <= UINT8_MAX) {
+            if (request->length == 0) arriving.is_blank = word == 0 || word == UINT8_MAX;
+            else arriving.is_blank &= (uint8_t)~word == request->bytes[0];
             if (request->length < EDP_REQUEST_BYTES) request->bytes[request->length++] = (uint8_t)~word;
             continue;
         }
         uint32_t now_us = TIMER_RAWL;
-        if (word == WORD_MARK && request->length > 0) {
+        if (request->length > 0) work_waiting = true;
+        if (request->length > 0 && (word == WORD_MARK || !arriving.is_blank)) {
+            if (word != WORD_MARK) request->length = 0;
             arriving.end_us = now_us;
             request->lasted_us = (uint16_t)(now_us - mark_us);
             arrived = arriving;
             has_arrived = true;
         }
-        if (request->length > 0) work_waiting = true;
         mark_us = now_us;
         request->length = 0;
     }

@@ -33,8 +33,10 @@ static bool serve_panel(uint64_t now_us)
     struct heard_request heard;
     if (pins_next_change(&change)) {
         edp_bridge_pins(&bridge, widen_us(change.at_us), change.levels);
-        if (!(change.levels & EDP_PIN_VDD)) is_reply_owed = false;
+        if (!(change.levels & EDP_PIN_VDD) || bridge.has_met_panel) is_reply_owed = false;
     } else if (aux_receive(&heard)) {
+        /* No source asks with bits that are all alike, and an answer would fall on the request that follows. */
+        if (!edp_bridge_only_listens(&bridge) && (heard.is_blank || heard.request.length == 0)) return true;
         /* A source that asks again has given up on any reply that is still to come. */
         is_reply_owed = false;
         edp_bridge_request(&bridge, widen_us(heard.end_us), &heard.request, &reply, take_reply);
@@ -71,6 +73,7 @@ int main(void)
         bool is_listening = aux_is_arriving();
         bool busy = serve_panel(now_us) || (!is_listening && serve_host(now_us));
         if (!pins_set_hpd(edp_bridge_hpd(&bridge), edp_bridge_hpd_since_us(&bridge)) || busy) continue;
+        if (bridge.has_met_panel) pins_release_hpd();
         uint64_t wake_us = is_listening ? EDP_NEVER : pwm_meter_poll(&bridge, now_us);
         bool is_held_up = is_listening || frame_sent < EDP_FRAME_BYTES;
         wake_us = edp_earlier(wake_us, edp_bridge_timer_at_us(&bridge));

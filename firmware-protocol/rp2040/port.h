@@ -15,6 +15,8 @@ enum {
     PIN_VDD = 6,
     PIN_BACKLIGHT = 7,
     PIN_PWM = 8,
+    PIN_PANEL_HPD = 16,
+    PIN_LISTEN_ONLY = 17,
 };
 
 /* system.c */
@@ -38,6 +40,8 @@ void uart_handler(void);
 /* aux_channel.c */
 struct heard_request {
     uint32_t end_us;
+    /* Its bits are all alike, so it may be a preamble that followed a stray mark. */
+    bool is_blank;
     struct edp_request request;
 };
 void aux_init(void);
@@ -57,6 +61,7 @@ void pins_init(void);
 bool pins_next_change(struct pin_change *change);
 /* `since_us` is when that level was due. Returns false while it holds an edge back, and must be called again. */
 bool pins_set_hpd(bool high, uint64_t since_us);
+void pins_release_hpd(void);
 void pins_handler(void);
 
 /* pwm_meter.c */

@@ -18,6 +18,7 @@ const COMMANDS = [
   "decode",
   "report",
   "bridge",
+  "sniff",
   "board",
   "firmware",
   "guest",

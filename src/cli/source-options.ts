@@ -23,7 +23,7 @@ export interface SourceOptions {
 const DEFAULT_TIMEOUT_S = DEFAULT_TIMEOUT_MS / 1000;
 const MAX_JOBS = 256;
 
-function parseSeconds(text: string): number {
+export function parseSeconds(text: string): number {
   const seconds = /^[\d.]+$/.test(text) ? Number(text) : 0;
   if (seconds > 0 && seconds * 1000 <= MAX_TIMEOUT_MS) return seconds;
   throw new InvalidArgumentError(`Expected a number of seconds above 0, and at most ${MAX_TIMEOUT_MS / 1000}.`);

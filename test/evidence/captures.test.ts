@@ -63,7 +63,7 @@ describe.skipIf(!existsSync(CAPTURES))("a sample", () => {
 });
 
 function bringUp(trace?) {
-  const sink = createSink({
+  const sink = createSink("B133HAN04.0", {
     trace,
     scenario: { version: 1, name: "weak", channel: [{ clockRecovery: { swing: 2 } }] },
   });

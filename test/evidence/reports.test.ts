@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { toHex } from "../../emulator/hex.ts";
 import { DEFAULT_PANEL } from "../../emulator/profile/catalog/catalog.ts";
-import { modelOf, resetValue } from "../../emulator/profile/model.ts";
+import { modelOf } from "../../emulator/profile/model.ts";
 import { importFiles } from "../../src/evidence/clone/import-files.ts";
 import { createSink } from "../../src/index.ts";
 import { runSource } from "../../src/testing/source/source.ts";
@@ -12,11 +12,7 @@ import { scratchFolder } from "../support/cli.ts";
 import { outsideFiles } from "../support/samples.ts";
 
 const REPORTS = join(outsideFiles, "samples/reports");
-const bytesAt = ({ profile }, address, count) =>
-  toHex(
-    Array.from({ length: count }, (_, i) => resetValue(modelOf(profile), address + i)),
-    " ",
-  );
+const bytesAt = ({ profile }, address, count) => toHex(createSink(profile).peek(address, count), " ");
 
 function importText(...texts) {
   const folder = scratchFolder();
@@ -132,7 +128,7 @@ describe("an AUO panel that Linux knows", () => {
   test("gets its waits, which warn", async () => {
     const { profile, notes } = await withProduct(0x403d, "B140HAN04.0");
     expect(notes.join()).toMatch(/Linux's waits for B140HAN04.0, not a datasheet's, so breaking one is a warning$/);
-    const sink = createSink({ panel: profile });
+    const sink = createSink(profile);
     for (const isOn of [true, false, true]) sink.vdd(isOn) ?? sink.wait(300_000);
     expect(sink.findings()).toMatchObject([
       { rule: "vdd-off-time", severity: "warning", allowed: expect.stringContaining("Linux's wait") },
@@ -152,9 +148,11 @@ test.skipIf(!existsSync(REPORTS))(
   "an EDID whose top mode needs compression imports as a panel that shows it",
   async () => {
     const file = readdirSync(join(outsideFiles, "samples/edid")).find((name) => name.startsWith("AUODE95"));
-    const { profile } = await importFiles([join(outsideFiles, "samples/edid", file)]);
+    const dump = join(scratchFolder(), "dpcd.txt");
+    writeFileSync(dump, "DPCD 0x000: 14 14 c4 c1");
+    const { profile } = await importFiles([join(outsideFiles, "samples/edid", file), dump]);
     expect(profile.dpcd).toContainEqual(expect.objectContaining({ address: 0x60, origin: "assumed" }));
-    const sink = createSink({ panel: profile });
+    const sink = createSink(profile);
     expect([runSource(sink), sink.findings()]).toEqual([true, []]);
     expect(sink.events().find(({ mode }) => mode).mode).toMatchObject({ clockKhz: 1_073_610, dscBpp: 12 });
   },

@@ -12,10 +12,17 @@ import type { SuiteCase } from "../../testing/suite/cases/suite-case.ts";
 import { entryText, parseBaseline, staleEntries, updatedBaseline } from "../../testing/suite/results/baseline.ts";
 import { hasFailed, isError, type SuiteRun } from "../../testing/suite/results/suite-run.ts";
 import { summaryLines } from "../../testing/suite/results/summary.ts";
-import { type CaseResult, runSuite } from "../../testing/suite/run/run-suite.ts";
+import { type CaseResult, type RunOptions, runSuite } from "../../testing/suite/run/run-suite.ts";
 import * as flags from "../options.ts";
 import { printLines, tell } from "../print.ts";
-import { addSourceOptions, repeatCommand, type SourceOptions, tcpPlace, untilInterrupted } from "../source-options.ts";
+import {
+  addSourceOptions,
+  parseSeconds,
+  repeatCommand,
+  type SourceOptions,
+  tcpPlace,
+  untilInterrupted,
+} from "../source-options.ts";
 import { checkOutputs, type OutputOptions, readBaseline, writeResults } from "../test-outputs.ts";
 
 interface Options extends SourceOptions, OutputOptions {
@@ -24,8 +31,13 @@ interface Options extends SourceOptions, OutputOptions {
   shard?: Shard;
   strict?: boolean;
   verbose?: boolean;
+  serial?: string;
+  settle: number;
 }
 
+/** A case on real pins may take a reboot. */
+const SERIAL_TIMEOUT_S = 60;
+const DEFAULT_SETTLE_S = 1;
 /** A log gets about this many lines of progress. */
 const PROGRESS_LINES = 5;
 
@@ -36,11 +48,15 @@ function parseShard(text: string): Shard {
 }
 
 /** A terminal gets one line, which is rewritten. */
-function progressMeter(total: number, { verbose }: Options): (result: CaseResult, done: number) => void {
-  const step = verbose ? 1 : Math.ceil(total / PROGRESS_LINES);
-  return ({ id, verdict }, done) => {
-    const line = printable(`[${done}/${total}] ${verdict} ${id}`);
-    if (process.stderr.isTTY && !verbose) process.stderr.write(`\r\x1b[K${done < total ? line : ""}`);
+function progressMeter(total: number, { verbose, serial }: Options): (result: CaseResult, done: number) => void {
+  const startMs = performance.now();
+  const step = verbose || serial ? 1 : Math.ceil(total / PROGRESS_LINES);
+  return ({ id, verdict, reason, isUnjudged }, done) => {
+    const leftS = Math.ceil((((performance.now() - startMs) / done) * (total - done)) / 1000);
+    const left =
+      serial && done < total ? `, about ${leftS < 100 ? `${leftS} s` : `${Math.round(leftS / 60)} min`} left` : "";
+    const line = printable(`[${done}/${total}] ${verdict} ${id}${left}${isUnjudged ? `: ${reason}` : ""}`);
+    if (process.stderr.isTTY && !verbose && !serial) process.stderr.write(`\r\x1b[K${done < total ? line : ""}`);
     else if (done % step === 0 || done === total) process.stderr.write(`${line}\n`);
   };
 }
@@ -71,7 +87,20 @@ function applyBaseline(run: SuiteRun, offered: readonly SuiteCase[], options: Op
   return { ...run, baseline: updated };
 }
 
-async function test(command: string[], options: Options): Promise<void> {
+async function boardRunner(command: string[], { serial, settle }: Options): Promise<RunOptions["run"]> {
+  if (serial === undefined) return undefined;
+  const { BoardRunner } = await import("../../testing/suite/pins/board-runner.ts");
+  const runner = new BoardRunner(command, {
+    serial,
+    settleMs: settle * 1000,
+    onNotice: (text) => tell(`link: ${text}`),
+  });
+  return (trial, options) => runner.run(trial, options);
+}
+
+async function test(command: string[], options: Options, parsed: Command): Promise<void> {
+  const { serial } = options;
+  if (serial !== undefined && parsed.getOptionValueSource("timeout") === "default") options.timeout = SERIAL_TIMEOUT_S;
   const panel = await flags.resolvePanel(options.panel);
   const offered = await casesOf(options.scenario, panel);
   const without = checkDuties(options.without ?? []);
@@ -85,7 +114,8 @@ async function test(command: string[], options: Options): Promise<void> {
   );
   const selection = (id: string): string[] => {
     const scenario = options.scenario?.[offered.findIndex((each) => each.id === id)];
-    return scenario === undefined ? ["--only", id] : ["--scenario", scenario];
+    const bench = serial === undefined ? [] : ["--serial", serial, "--settle", String(options.settle)];
+    return [...(scenario === undefined ? ["--only", id] : ["--scenario", scenario]), ...bench];
   };
 
   await untilInterrupted(async (signal) => {
@@ -96,13 +126,15 @@ async function test(command: string[], options: Options): Promise<void> {
       tcp: tcpPlace(options),
       timeoutMs: options.timeout * 1000,
       // A source and its panel take turns, so one more than the cores keeps them all busy.
-      jobs: options.jobs ?? availableParallelism() + 1,
+      jobs: serial === undefined ? (options.jobs ?? availableParallelism() + 1) : 1,
+      run: await boardRunner(command, options),
       traceFolder: options.trace,
       signal,
-      prepare: (each) => prepareCase(each, panel, without),
+      prepare: (each) => prepareCase(each, panel, serial === undefined ? without : [...without, "video"]),
       onResult: progressMeter(cases.length, options),
     });
-    if (error && results.every(({ isUnjudged }) => isUnjudged)) throw error;
+    const hasJudged = results.some(({ verdict }) => verdict !== "skip");
+    if (error && !hasJudged) throw error;
     const plain: SuiteRun = {
       panel: panel.name,
       results,
@@ -123,6 +155,7 @@ async function test(command: string[], options: Options): Promise<void> {
       await writeResults(run, command, options);
     }
     if (error) throw error;
+    if (!hasJudged && !signal.aborted && results.some(({ isUnjudged }) => isUnjudged)) process.exitCode ||= 2;
   });
 }
 
@@ -142,6 +175,18 @@ export function register(program: Command): void {
     .option("--shard <i/n>", "only the i-th of n shares of the cases", parseShard)
     .addOption(flags.clockOption());
   addSourceOptions(command)
+    .addOption(
+      new Option(
+        "--serial <path>",
+        "run on the board's pins; the command then makes the source bring the panel up",
+      ).conflicts(["tcp", "tcpBind", "tcpHost", "jobs", "clock"]),
+    )
+    .option(
+      "--settle <seconds>",
+      "with --serial: a source that is quiet for this long has done",
+      parseSeconds,
+      DEFAULT_SETTLE_S,
+    )
     .option("--baseline <file>", "known failures, which do not fail the run")
     .option("--update-baseline", "write that file from this run")
     .option("--strict", "also fail on a warning, or when no case passed or failed")

@@ -4,7 +4,17 @@ import { BOOT_STAGE_BYTES, bootChecksum } from "../../../firmware-protocol/uf2.t
 import { PioTiming } from "./pio-timing.ts";
 
 /** As in firmware-protocol/rp2040/port.h. */
-export const Pin = { auxIn: 2, auxOut: 3, auxDrive: 4, hpd: 5, vdd: 6, backlight: 7, pwm: 8 } as const;
+export const Pin = {
+  auxIn: 2,
+  auxOut: 3,
+  auxDrive: 4,
+  hpd: 5,
+  vdd: 6,
+  backlight: 7,
+  pwm: 8,
+  panelHpd: 16,
+  listenOnly: 17,
+} as const;
 
 const BOOT_STAGE_IN_RAM = 0x2004_1f00;
 

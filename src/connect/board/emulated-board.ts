@@ -22,7 +22,7 @@ export class EmulatedBoard {
   onHpd: (high: boolean, atUs: number) => void = () => {};
   /** Where the receiver rests between transactions. A real one may settle either way. */
   idlesHigh = false;
-  private readonly flash = fromUf2(readFileSync(firmwarePath));
+  private readonly flash: Buffer;
   private readonly inputs = new Map<number, boolean>();
   private chip!: Chip;
   private pwm = { periodNs: 0, highNs: 0, riseNs: 0 };
@@ -30,7 +30,8 @@ export class EmulatedBoard {
   private reply: { startNs: number; stretches: Stretch[]; ended: boolean } | undefined;
   private awaiting: "reply" | "hpd" | undefined;
 
-  constructor(serialLatencyMs = 0) {
+  constructor(serialLatencyMs = 0, image = firmwarePath) {
+    this.flash = fromUf2(readFileSync(image));
     this.serial = new SerialCable(serialLatencyMs);
     this.boot(0);
   }
@@ -53,7 +54,7 @@ export class EmulatedBoard {
     this.run(this.chip.nowNs + us * 1000, untilHpdRises ? "hpd" : undefined);
   }
 
-  setPin(pin: "vdd" | "backlight" | "pwm", high: boolean): void {
+  setPin(pin: "vdd" | "backlight" | "pwm" | "panelHpd" | "listenOnly", high: boolean): void {
     if (this.inputs.get(Pin[pin]) !== high) this.chip.drive(Pin[pin], high);
     this.inputs.set(Pin[pin], high);
   }

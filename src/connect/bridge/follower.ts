@@ -9,7 +9,7 @@ import { type BoardMessage, type BoardMessageOf, PIN } from "../../../firmware-p
 import { pwmOf } from "./pwm-reading.ts";
 
 /** The board sees a request from the end of SYNC. Before that come at least 18 zeros and SYNC, at 0.8 µs a bit or more. */
-const SHORTEST_PREAMBLE_US = 17;
+export const SHORTEST_PREAMBLE_US = 17;
 const BOARD_EVIDENCE: readonly Evidence[] = ["wire", "power", "hpd", "backlight"];
 
 export interface FollowerOptions {

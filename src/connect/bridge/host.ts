@@ -11,12 +11,15 @@ import { compileProgram, forFirstFirmware, remembers } from "./compile/program.t
 import { Follower, type FollowerOptions } from "./follower.ts";
 import { HoldBack } from "./hold-back.ts";
 
-const SILENCE_MS = 3000;
+export const SILENCE_MS = 3000;
 /** A longer wait between two calls is the host's own stall, and no silence of the board's. */
 const LONGEST_STEP_MS = 200;
 const DAMAGE_NOTICE_EVERY_MS = 5000;
-const SESSION_IDS = 0x1_0000;
-const FLASH_HINT = "flash the image that `edp-sink firmware` writes";
+export const SESSION_IDS = 0x1_0000;
+export const FLASH_HINT = "flash the image that `edp-sink firmware` writes";
+
+/** The board works, but lacks what this scenario needs. */
+export class OldFirmwareError extends InputError {}
 
 export interface HostOptions extends FollowerOptions {
   /** The port, for messages. */
@@ -122,7 +125,7 @@ export class BridgeHost {
     const { portName, scenario, onNotice } = this.options;
     if (!this.program.extras) throw new InputError(`${portName}: the board refused what it was sent; ${FLASH_HINT}`);
     if (remembers(scenario)) {
-      throw new InputError(
+      throw new OldFirmwareError(
         `${portName}: this scenario needs a panel that remembers, which the board's firmware lacks; ${FLASH_HINT}`,
       );
     }
@@ -188,6 +191,10 @@ export class BridgeHost {
       case "refused":
         this.fallBackToFirstFirmware();
         return;
+      case "listening":
+        throw new InputError(
+          `${portName}: the board will not answer on AUX, as a real panel may be attached: it has been sniffing, or GP16 or GP17 is high. Take the panel and those wires off, and reset the board`,
+        );
       case "nonsense":
         break;
       default:

@@ -7,6 +7,8 @@ import { BAUD_RATE } from "../../../firmware-protocol/frame.ts";
 import type { BridgeHost } from "./host.ts";
 import { portHolders } from "./port-holders.ts";
 
+type Host = Pick<BridgeHost, "state" | "receive" | "transmit" | "losePort">;
+
 const STANDARD_BAUD_RATE = 115_200;
 const TURN_MS = 20;
 const REOPEN_MS = 250;
@@ -43,7 +45,7 @@ async function openPort(path: string): Promise<SerialPort> {
 }
 
 /** Settles when the host has ended or the port is gone. */
-async function converse(port: SerialPort, host: BridgeHost): Promise<void> {
+async function converse(port: SerialPort, host: Host): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise<void>((resolve, reject) => {
@@ -71,7 +73,7 @@ async function converse(port: SerialPort, host: BridgeHost): Promise<void> {
 }
 
 /** Settles when the host has ended. */
-export async function runOnPort(path: string, host: BridgeHost, onNotice: (text: string) => void): Promise<void> {
+export async function runOnPort(path: string, host: Host, onNotice: (text: string) => void): Promise<void> {
   let port: SerialPort | undefined = await openPort(path);
   for (;;) {
     if (port) await converse(port, host);

@@ -13,14 +13,14 @@ interface Notation {
   bytesOf(run: string): number[];
 }
 
-const HEX_WORD = String.raw`(?:0x|\\x)?(?:(?:[0-9a-f]{2}){4,}|[0-9a-f]{2})h?(?![\w.\]])(?!:(?:\s|$))`;
+const HEX_WORD = String.raw`(?:0x|\\x)?(?:(?:[0-9a-f]{2}){4,}|[0-9a-f]{2})h?(?![\w.]|\]\s*[^\s,;])(?!:(?:\s|$))`;
 const NOTATIONS: Notation[] = [
   {
     run: new RegExp(String.raw`(?<![\w.+])${HEX_WORD}(?:[\s,:-]{1,3}${HEX_WORD})*`, "gi"),
     bytesOf: (run) => [...Buffer.from(run.replace(/0x|[^0-9a-f]/gi, ""), "hex")],
   },
   {
-    run: /(?<![\w.+])\d{1,3}(?![\w.:\]])(?:[\s,;]+\d{1,3}(?![\w.:\]]))*/g,
+    run: /(?<![\w.+])\d{1,3}(?![\w.:]|\]\s*[^\s,;])(?:[\s,;]+\d{1,3}(?![\w.:]|\]\s*[^\s,;]))*/g,
     bytesOf: (run) => run.split(/\D+/).map(Number),
   },
 ];

@@ -67,7 +67,12 @@ test("i915 derives a compressed stream that the panel shows, and dims it by Inte
     stream: { decompresses: true },
     backlight: { control: "intel", targetNits: 200 },
   });
-  expect(sink.findings().map(({ message }) => message)).toEqual([]);
+  expect(
+    sink
+      .findings()
+      .map(({ message }) => message)
+      .join(),
+  ).toBe("");
 });
 
 test("amdgpu sets a luminance", async () => {

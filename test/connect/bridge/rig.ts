@@ -29,8 +29,9 @@ export class Rig {
   constructor(
     private readonly options = {},
     serialLatencyMs = 0,
+    image?,
   ) {
-    this.board = new EmulatedBoard(serialLatencyMs);
+    this.board = new EmulatedBoard(serialLatencyMs, image);
     this.port = new BoardPort(this.board, () => this.carry(), 1000);
     this.restartHost();
   }

@@ -15,6 +15,7 @@ const DEEDS = {
       ...["aux 800100010601", "aux 800102012100", "wait 100", "aux 90020205"],
       ...["aux 800102012200", "wait 400", "aux 90020205", "aux 8001020000"],
     ),
+  pattern: () => send("aux 800100010601", "aux 800102012100"),
   read: () => send("aux 9000000f"),
   hang: forEver,
   spin() {

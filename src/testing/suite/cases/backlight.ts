@@ -25,6 +25,7 @@ const overAux = (
     behavior: { auxBrightness: "works" },
   },
   needs: ["video"],
+  isSeenOnAux: true,
   conditions: [wrote(used), USED_BACKLIGHT],
   checks: [staysLit],
 });
@@ -40,6 +41,7 @@ const ONLY_VENDOR: DpcdSpan = { address: "EDP_DPCD_REV", bytes: "04 83 00 00" };
 const inNits = (levelAt: number, ...registers: DpcdSpan[]): Body => ({
   scenario: { dpcd: [DISPLAY_CONTROL, ...registers], behavior: { auxBrightness: "works" } },
   needs: ["video"],
+  isSeenOnAux: true,
   conditions: [wrote(levelAt), USED_BACKLIGHT],
   checks: [staysLit],
 });

@@ -18,6 +18,7 @@ export const EDP_CASES: CaseGroup = {
       title: "Keeps to the default seed on a panel that has no other",
       scenario: { capabilities: { alternateScrambler: false } },
       needs: ["video"],
+      isSeenOnAux: true,
       conditions: [CHOSE_SEED],
     },
     {

@@ -114,6 +114,7 @@ export const MODERN_CASES: CaseGroup = {
       scenario: { edid: EDID_WITH_RANGE, dpcd: IGNORES_TIMING.map((address) => ({ address, bytes: "80" })) },
       modes: [],
       needs: ["video"],
+      isSeenOnAux: true,
       conditions: [read(DPCD.DOWN_STREAM_PORT_COUNT, DPCD.EXTENDED_CAPS + DPCD.DOWN_STREAM_PORT_COUNT)],
     },
     {

@@ -54,18 +54,7 @@ function needsSmallMode(panel: Profile, scenario: Scenario): boolean {
 
 export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: readonly Duty[]): Trial {
   if (suiteCase.asWritten) return prepareScenario(suiteCase.asWritten, panel);
-  const {
-    id,
-    title,
-    scenario: given,
-    modes,
-    bitsPerColor,
-    expect = "picture",
-    needs,
-    conditions,
-    isOnlyFor,
-    checks,
-  } = suiteCase;
+  const { id, title, modelledOn: _, scenario: given, modes, bitsPerColor, ...expectation } = suiteCase;
   const model = modelOf(panel);
   const changes = typeof given === "function" ? given(stageOf(model, without)) : given;
   const scenario: Scenario = { description: title, ...changes, version: 1, name: id };
@@ -81,7 +70,7 @@ export function prepareCase(suiteCase: SuiteCase, panel: Profile, without: reado
   if (setsLink && model.channel.length > 0) scenario.channel = [IDEAL_CHANNEL, ...(changes.channel ?? [])];
   const otherModes = modes ?? (setsLink && needsSmallMode(panel, scenario) ? [SMALL_MODE] : undefined);
   if (otherModes?.length) scenario.edid = standInEdid(otherModes, bitsPerColor);
-  return { panel, scenario, hasOtherModes: otherModes !== undefined, expect, needs, conditions, isOnlyFor, checks };
+  return { expect: "picture", ...expectation, panel, scenario, hasOtherModes: otherModes !== undefined };
 }
 
 /** A scenario runs as it is written. A built-in one has shown itself only where its case would say so. */

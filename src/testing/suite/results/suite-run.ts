@@ -37,7 +37,7 @@ const hasJudged = ({ results }: SuiteRun): boolean => countOf(results, "skip") <
 
 export function hasFailed(run: SuiteRun): boolean {
   const hasFinding = run.results.some(({ id, findings }) => findings.some((finding) => failsRun(run, id, finding)));
-  return hasFinding || (run.isStrict === true && !hasJudged(run));
+  return hasFinding || (run.isStrict === true && (!hasJudged(run) || run.results.some(({ isUnjudged }) => isUnjudged)));
 }
 
 /** Each way in which the whole run tested less than its tally suggests, as a sentence. */

@@ -37,7 +37,7 @@ function startError(program: string, { code, message }: NodeJS.ErrnoException): 
   return new InputError(`cannot start ${quoted(program)}: ${causes[code ?? ""] ?? message}`);
 }
 
-async function start([program = "", ...args]: readonly string[], socket: string): Promise<ChildProcess> {
+async function start([program = "", ...args]: readonly string[], socket?: string): Promise<ChildProcess> {
   if (program === "") throw new InputError("the source's command is empty");
   try {
     // In a session of its own, so that it can be ended with its children.
@@ -86,12 +86,13 @@ function endingOf({ exitCode, signalCode }: ChildProcess, complaint: string | un
 }
 
 /**
- * `getSink` is first called once the command has started, so that a mistyped one overwrites no trace.
+ * `getSink` is first called once the command has started, so that a mistyped one overwrites no trace. Without it, the
+ * command gets no socket.
  */
 export async function runCommand(
   command: readonly string[],
   watchdog: Watchdog,
-  getSink: () => PanelSink,
+  getSink?: () => PanelSink,
   tcp: TcpPlace | undefined = process.platform === "win32" ? {} : undefined,
 ): Promise<Ending> {
   const base = Buffer.byteLength(tmpdir()) > MAX_TEMPORARY_PATH_BYTES ? "/tmp" : tmpdir();
@@ -112,14 +113,19 @@ export async function runCommand(
   cleanUps.add(cleanUp);
 
   try {
-    server = await listen(tcp ? { port: 0, host: tcp.bind } : { socket }, (closed) => {
-      const connection: Promise<unknown> = once(closed, "abort").then(() => connections.delete(connection));
-      connections.add(connection);
-      return sinkSession(getSink(), closed);
-    });
-    const { address } = server;
-    child = await start(command, tcp?.name ? `${tcp.name}${address.slice(address.lastIndexOf(":"))}` : address);
-    getSink();
+    server =
+      getSink &&
+      (await listen(tcp ? { port: 0, host: tcp.bind } : { socket }, (closed) => {
+        const connection: Promise<unknown> = once(closed, "abort").then(() => connections.delete(connection));
+        connections.add(connection);
+        return sinkSession(getSink(), closed);
+      }));
+    const address = server?.address;
+    child = await start(
+      command,
+      address && tcp?.name ? `${tcp.name}${address.slice(address.lastIndexOf(":"))}` : address,
+    );
+    getSink?.();
     const pid = child.pid as number;
     const output = outputTail(child);
     const closed = once(child, "close");

@@ -11,6 +11,8 @@ export type CaseResult = Pick<SuiteCase, "id" | "title" | "modelledOn"> & RunRes
 export interface RunOptions extends Omit<TrialOptions, "traceFile"> {
   readonly jobs: number;
   readonly traceFolder?: string;
+  /** Another way to run a trial than on a panel in this process. It must reject soon after the signal fires. */
+  run?(trial: Trial, options: TrialOptions): Promise<RunResult>;
   prepare(suiteCase: SuiteCase): Trial;
   onResult?(result: CaseResult, done: number): void;
 }
@@ -33,6 +35,7 @@ export async function runSuite(
   options: RunOptions,
 ): Promise<SuiteResults> {
   const { jobs, traceFolder, prepare, onResult } = options;
+  const { run = (trial, trialOptions) => runTrial(source, trial, trialOptions) } = options;
   const stop = new AbortController();
   const { signal } = stop;
   setMaxListeners(jobs, signal);
@@ -46,8 +49,9 @@ export async function runSuite(
 
   async function work(): Promise<void> {
     for (const { id, title, modelledOn, index, trial } of queue) {
+      signal.throwIfAborted();
       const traceFile = traceFolder === undefined ? undefined : traceFileOf(traceFolder, id);
-      const result = await runTrial(source, trial, { ...options, traceFile, signal });
+      const result = await run(trial, { ...options, traceFile, signal });
       // Events are only ever shown beside a finding.
       results[index] = { id, title, modelledOn, ...result, ...(result.findings.length === 0 && { events: [] }) };
       onResult?.(results[index], ++done);

@@ -126,7 +126,8 @@ export class TrialRecord {
     return this.judge(ending, ruleFindings, sink.state().test, notes);
   }
 
-  private judge(ending: Ending, ruleFindings: Finding[], test: TestState | null, notes: string[]): RunResult {
+  /** For a panel that ran elsewhere too, once `observe` has had its `end`. This completes the trace. */
+  judge(ending: Ending, ruleFindings: Finding[], test: TestState | null, notes: string[]): RunResult {
     const { trial, model, hasVideo, seen, endUs } = this;
     const { waived = [], signal } = this.options;
     seen.test = test;

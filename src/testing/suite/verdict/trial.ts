@@ -39,6 +39,8 @@ export interface Expectation {
   readonly expect?: "picture" | "both-rounds" | "every-round" | "recovery" | "orderly-end" | "if-possible";
   /** Duties that the run needs, besides those that its scenario shows. */
   readonly needs?: readonly Duty[];
+  /** Although it needs video for its checks, the rules can judge most of it by AUX alone, as on the board. */
+  readonly isSeenOnAux?: true;
   readonly conditions?: readonly Condition[];
   /** A source that does not meet this was not made for such a panel, and is not judged on it at all. */
   readonly isOnlyFor?: Condition;
