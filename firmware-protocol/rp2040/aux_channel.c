@@ -108,9 +108,13 @@ void aux_receive_handler(void)
     struct edp_request *request = &arriving.request;
     while (!(PIO_FSTAT(RECEIVER) & PIO_RXEMPTY)) {
         uint32_t word = PIO_RXF(RECEIVER);
+        if (word == 0 && request->length == 0) {
+            /* No frame starts with ff. It is a preamble, read half a bit off after a stray mark. */
+            PIO_INSTR(RECEIVER) = JMP(ALWAYS, HUNT);
+            continue;
+        }
         if (word <= UINT8_MAX) {
-            if (request->length == 0) arriving.is_blank = word == 0 || word == UINT8_MAX;
-            else arriving.is_blank &= (uint8_t)~word == request->bytes[0];
+            arriving.is_blank = word == UINT8_MAX && (request->length == 0 || arriving.is_blank);
             if (request->length < EDP_REQUEST_BYTES) request->bytes[request->length++] = (uint8_t)~word;
             continue;
         }

@@ -123,7 +123,7 @@ test.each(Object.entries(FORMS))("%s gives back every frame, and the panel", asy
   const { profile } = await importFiles([path]);
   expect([profile.edid, profile.channel]).toEqual([
     toHex(modelOf(DEFAULT_PANEL).edid),
-    [expect.objectContaining({ clockRecovery: { swing: 2 } })],
+    [expect.objectContaining({ clockRecovery: { swing: 2, preEmphasis: 0 } })],
   ]);
   if (!name.includes("ten times")) expect((await summaryOf(path)).findings).toEqual([]);
 });
@@ -161,8 +161,8 @@ test("a mistake that a capture does show is found", async () => {
 });
 
 test("an archive that says it is huge, and a sample rate that is too low, are refused with the cause", async () => {
-  const zip = Buffer.from(zipSync({ "logic-1-1": new Uint8Array(1000) }));
-  zip.writeUInt32LE(2 ** 30, zip.lastIndexOf("PK\x01\x02") + 24);
+  const zip = Buffer.from(zipSync({ "logic-1-1": new Uint8Array(2 ** 21) }, { level: 0 }));
+  zip.writeUInt32LE(2 ** 30, zip.indexOf("PK\x01\x02") + 24);
   await expect(framesIn(saved(zip))).rejects.toThrow("more than 512 MB");
   const coarse = `; Samplerate: 1 MHz\nlogic\n${levels().replace(/(.)./g, "$1\n")}`;
   await expect(framesIn(saved(coarse))).rejects.toThrow("1 MHz, is too low");

@@ -86,6 +86,8 @@ function watch(context: RuleContext): Handlers {
 
   function judgeLightOn(timeUs: number): void {
     if (picture === "self-test" || isSelfRefreshing) return;
+    // amdgpu sets its own enable bit before video, on panels that were made for it.
+    if (scene.vendor === "amd" && model?.capabilities.vendorBacklights.amd) return;
     if (videoUpUs === undefined) {
       reportOrder(
         context,

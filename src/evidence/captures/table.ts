@@ -95,7 +95,7 @@ export async function readTable(input: Input): Promise<Waveforms | DecodedFrames
       const rows = new ByteRows(name);
       bytes = rows;
       onRow = (row) => {
-        const cells = split(row);
+        const cells = split(row.replace(/\s+(\/\/|# ).*/, ""));
         // A byte that is shown as a character may be the delimiter.
         const value = valueAt === columns.length - 1 ? cells.slice(valueAt).join(delimiter) : cells[valueAt];
         rows.add(timeOf(cells[timeAt] ?? ""), cells[typeAt] ?? "", value ?? "");

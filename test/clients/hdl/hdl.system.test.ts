@@ -124,5 +124,6 @@ test.each([
     "--",
     await buildExample("icarus", right, wrong),
   ]);
-  expect(JSON.parse(stdout).cases).toMatchObject([{ verdict: "fail", findings: [{ rule }] }]);
+  expect(JSON.parse(stdout).cases).toMatchObject([{ verdict: "fail" }]);
+  expect([...new Set(JSON.parse(stdout).cases[0].findings.map((finding) => finding.rule))]).toEqual([rule]);
 });

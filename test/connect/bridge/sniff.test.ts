@@ -50,7 +50,7 @@ function sniffing(image?) {
 }
 
 test("a bring-up that is sniffed through noise imports as the same panel, and the board's outputs never move", async () => {
-  const channel = [{ clockRecovery: { swing: 2 }, equalization: { swing: 2, preEmphasis: 1 } }];
+  const channel = [{ clockRecovery: { swing: 2 } }, { equalization: { swing: 2, preEmphasis: 1 } }];
   const sink = createSink("B133HAN04.0", { scenario: { version: 1, name: "weak", channel } });
   runRound(sink);
   const { rig, events } = sniffing();

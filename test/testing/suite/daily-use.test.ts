@@ -30,9 +30,9 @@ test("a baseline is written, keeps a run green, and names what no longer fails",
   writeFileSync(file, Buffer.from("\ufeffTRAIN-*, pattern-order\r\npower-plain-panel,source-hung\r\n", "utf16le"));
   const known = run("--tcp", "--junit", "r.xml", "--json", "-");
   expect([known.status, JSON.parse(known.stdout).cases[1]]).toMatchObject([0, { verdict: "fail", known: true }]);
-  expect(known.stderr).toMatch(/no longer failing:\n {2}power-plain-panel,source-hung\n[^]*1 failed \(1 known\)/);
+  expect(known.stderr).toMatch(/no longer failing:\n {2}power-plain-panel,source-hung\n[\s\S]*1 failed \(1 known\)/);
   expect(readFileSync(join(cwd, "r.xml"), "utf8")).toMatch(
-    /failures="0"[^]*classname="edp-sink.B133HAN04_0"[^]*known failure/,
+    /failures="0"[\s\S]*classname="edp-sink.B133HAN04_0"[\s\S]*known failure/,
   );
 
   writeFileSync(file, "train-swing,other-rule\n");

@@ -4,7 +4,8 @@ import { once } from "node:events";
 import { appendFileSync } from "node:fs";
 import { connect } from "node:net";
 
-const socket = connect(process.env.EDP_SINK_SOCKET).resume();
+const [host, port] = process.env.EDP_SINK_SOCKET.split(":");
+const socket = connect(port ? { host, port } : host).resume();
 const send = (...lines) => new Promise((resolve) => socket.write(`${lines.join("\n")}\n`, resolve));
 const forEver = () => new Promise(() => setInterval(() => {}, 1000));
 

@@ -49,6 +49,8 @@ bool kit_train(void)
 	kit_send_rate(pipe.port_clock / 100);
 	intel_dp_start_link_train(&(struct intel_atomic_state){.base.dev = &gpu.drm}, dp, &pipe);
 	intel_dp_stop_link_train(dp, &pipe);
+	/* What the driver takes where the firmware's table gives nothing. */
+	connector.panel.vbt.backlight.hdr_dpcd_refresh_timeout = 30;
 	gpu.display.params.enable_dpcd_backlight = FORCE_INTEL_BACKLIGHT;
 	if (intel_dp_aux_init_backlight_funcs(&connector) != 0 || connector.panel.backlight.funcs->setup(&connector, PIPE_A) != 0)
 		return false;
