@@ -1,3 +1,5 @@
+import { spawnSync } from "node:child_process";
+
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
@@ -16,8 +18,10 @@ const dist = resolve(process.env.EDP_SINK_DIST ?? "dist");
 
 export const builtCli = resolve(dist, "src/cli/main.js");
 
+export const builtUrl = (path: string): string => pathToFileURL(resolve(dist, path)).href;
+
 export function builtModule<Module>(path: string): Promise<Module> {
-  return import(pathToFileURL(resolve(dist, path)).href);
+  return import(builtUrl(path));
 }
 
 export function median(values: number[]): number {
@@ -48,3 +52,19 @@ export function ratioAtMost(most: number, ours: number, baseline: number): Pick<
 
 /** For Node's `--import`: the process writes its peak memory, in KB, to file descriptor 3 as it ends. */
 export const REPORT_PEAK = `data:text/javascript,import{writeSync}from"node:fs";process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;
+
+/** Runs Node with these arguments. */
+export function timed(args: string[]): { seconds: number; peakMb: number } {
+  const startMs = performance.now();
+  const run = spawnSync(process.execPath, ["--import", REPORT_PEAK, ...args], {
+    stdio: ["ignore", "ignore", "pipe", "pipe"],
+  });
+  if (run.status !== 0) throw new Error(`${args.join(" ")} ended with ${run.status}: ${run.stderr}`);
+  return { seconds: (performance.now() - startMs) / 1000, peakMb: (Number(run.output[3]) * 1024) / 1e6 };
+}
+
+export function secondsOf(work: () => void): number {
+  const startMs = performance.now();
+  work();
+  return (performance.now() - startMs) / 1000;
+}

@@ -1,6 +1,6 @@
 import type * as Library from "../src/index.ts";
 import type * as Source from "../src/testing/source/source.ts";
-import { builtModule, type Figure, inTurns, median, ratioAtMost } from "./figure.ts";
+import { builtModule, builtUrl, type Figure, inTurns, median, ratioAtMost, timed } from "./figure.ts";
 
 const PANEL = "B133HAN04.0";
 const READS = 1_000_000;
@@ -16,8 +16,17 @@ function nanosecondsEach(count: number, work: () => void): number {
   return ((performance.now() - startMs) * 1e6) / count;
 }
 
-async function read({ createSink }: typeof Library, address: number, what: string): Promise<Figure> {
+async function read(
+  { createSink }: typeof Library,
+  address: number,
+  what: string,
+  isTraining = false,
+): Promise<Figure> {
   const sink = createSink(PANEL, { powered: true });
+  if (isTraining) {
+    sink.aux(Uint8Array.of(0x80, 0x01, 0x00, 1, 0x0a, 0x82));
+    sink.aux(Uint8Array.of(0x80, 0x01, 0x02, 2, 0x21, 0, 0));
+  }
   const request = Uint8Array.of(0x90, address >> 8, address, 0x0f);
   const registers = Uint8Array.from({ length: 0x1000 }, (_, i) => i);
   const copy = (bytes: Uint8Array): Uint8Array => {
@@ -41,7 +50,7 @@ async function read({ createSink }: typeof Library, address: number, what: strin
     work: `A 16-byte read in-process, of ${what}`,
     measured: `${ours.toFixed(0)} ns`,
     baseline: `${baseline.toFixed(0)} ns to copy them into a new reply`,
-    ...ratioAtMost(2.5, ours, baseline),
+    ...ratioAtMost(isTraining ? 3.5 : 2.5, ours, baseline),
   };
 }
 
@@ -66,12 +75,28 @@ function bringUp({ createSink }: typeof Library, { runRound }: typeof Source): F
   };
 }
 
+function memory(): Figure {
+  const [few, many] = [1e6, 1e7].map((count) => {
+    const program = `const sink = (await import(process.argv[1])).createSink("${PANEL}", { powered: true });
+      for (let i = 0; i < ${count}; i++) sink.aux(Uint8Array.of(0x90, 0, 0, 15));`;
+    return timed(["--input-type=module", "-e", program, builtUrl("src/index.js")]).peakMb;
+  }) as [number, number];
+  return {
+    work: "Peak memory over 10 million transactions in-process, with history",
+    measured: `${many.toFixed(0)} MB`,
+    baseline: `${few.toFixed(0)} MB over 1 million`,
+    ...ratioAtMost(1.1, many, few),
+  };
+}
+
 export async function measure(): Promise<Figure[]> {
   const library = await builtModule<typeof Library>("src/index.js");
   const source = await builtModule<typeof Source>("src/testing/source/source.js");
   return [
     await read(library, 0x000, "capabilities"),
     await read(library, 0x200, "link status"),
+    await read(library, 0x200, "link status in training", true),
     bringUp(library, source),
+    memory(),
   ];
 }

@@ -1,13 +1,10 @@
-import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { toHex } from "../emulator/hex.ts";
-import { builtCli, type Figure, REPORT_PEAK } from "./figure.ts";
+import { builtCli, type Figure, ratioAtMost, timed } from "./figure.ts";
 
 const LOG_BYTES = 100e6;
-const TARGET_SECONDS = 10;
-const TARGET_MB = 200;
 
 // One training, over and over, each time with a new brightness so that not every line repeats. Every line is a
 // transfer, which is more work than any other kind of line.
@@ -38,15 +35,6 @@ function writeLog(path: string): void {
   closeSync(file);
 }
 
-function timed(args: string[]): { seconds: number; peakMb: number } {
-  const startMs = performance.now();
-  const run = spawnSync(process.execPath, ["--import", REPORT_PEAK, ...args], {
-    stdio: ["ignore", "ignore", "pipe", "pipe"],
-  });
-  if (run.status !== 0) throw new Error(`${args.join(" ")} ended with ${run.status}: ${run.stderr}`);
-  return { seconds: (performance.now() - startMs) / 1000, peakMb: (Number(run.output[3]) * 1024) / 1e6 };
-}
-
 export async function measure(): Promise<Figure[]> {
   const folder = mkdtempSync(join(tmpdir(), "edp-bench-"));
   try {
@@ -63,9 +51,7 @@ export async function measure(): Promise<Figure[]> {
         work: `\`${args[0]}\` of a 100 MB kernel log, every line a transfer`,
         measured: words(measured),
         baseline: `reading its lines with readline: ${words(baseline)}`,
-        result: `${(measured.seconds / baseline.seconds).toFixed(1)} times as long`,
-        target: `under ${TARGET_SECONDS} s and ${TARGET_MB} MB`,
-        met: measured.seconds < TARGET_SECONDS && measured.peakMb < TARGET_MB,
+        ...ratioAtMost(10, measured.seconds, baseline.seconds),
       };
     });
   } finally {

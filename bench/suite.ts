@@ -1,45 +1,56 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { builtCli, type Figure, median } from "./figure.ts";
+import { builtCli, type Figure, inTurns, ratioAtMost, secondsOf } from "./figure.ts";
 
-const TARGET_SECONDS = 5;
 const RUNS = 5;
-const DRIVER = "examples/c-driver";
 const CLIENT = "clients/c";
 
-function secondsOf(work: () => void): number {
-  const startMs = performance.now();
-  work();
-  return (performance.now() - startMs) / 1000;
+/** The example driver, with one text of its link training replaced. */
+function build(folder: string, right: string | RegExp = "", wrong = ""): string {
+  cpSync("examples/c-driver", folder, { recursive: true });
+  const [link, driver] = [join(folder, "link.c"), join(folder, "driver")];
+  writeFileSync(link, readFileSync(link, "utf8").replace(right, wrong));
+  const sources = readdirSync(folder).flatMap((file) => (file.endsWith(".c") ? join(folder, file) : []));
+  execFileSync("cc", ["-O2", "-I", CLIENT, ...sources, join(CLIENT, "edp_sink.c"), "-o", driver]);
+  return driver;
 }
 
 export async function measure(): Promise<Figure[]> {
   const folder = mkdtempSync(join(tmpdir(), "edp-bench-"));
   try {
-    const driver = join(folder, "driver");
+    const sound = build(join(folder, "sound"));
+    const looping = build(join(folder, "looping"), /tries < 10 && tries_at_level < 5|tries < 6/g, "1");
     const json = join(folder, "results.json");
-    const sources = readdirSync(DRIVER).flatMap((file) => (file.endsWith(".c") ? join(DRIVER, file) : []));
-    execFileSync("cc", ["-O2", "-I", CLIENT, ...sources, join(CLIENT, "edp_sink.c"), "-o", driver]);
-    // A case that fails makes this throw.
-    const runSuite = (): unknown =>
-      execFileSync(process.execPath, [builtCli, "test", "--json", json, "--", driver], { stdio: "pipe" });
-    const seconds = median(Array.from({ length: RUNS }, () => secondsOf(runSuite)));
+    const suite = (driver: string) => (): number =>
+      secondsOf(() =>
+        spawnSync(process.execPath, [builtCli, "test", "--json", json, "--", driver], { stdio: "ignore" }),
+      );
+    const verdicts = (): string[] =>
+      JSON.parse(readFileSync(json, "utf8")).cases.map(({ verdict }: { verdict: string }) => verdict);
 
-    const count: number = JSON.parse(readFileSync(json, "utf8")).cases.length;
-    const startSeconds = secondsOf(() => {
-      spawnSync(process.execPath, ["-e", ""]);
-      for (let i = 0; i < count; i++) spawnSync(driver, { env: {} });
-    });
+    const [seconds, startSeconds] = await inTurns(RUNS, suite(sound), () =>
+      secondsOf(() => {
+        spawnSync(process.execPath, ["-e", ""]);
+        for (const _ of verdicts()) spawnSync(sound, { env: {} });
+      }),
+    );
+    if (verdicts().includes("fail")) throw new Error("the example driver failed");
+    const [soundSeconds, loopingSeconds] = await inTurns(RUNS, suite(sound), suite(looping));
+    const loops = verdicts().filter((verdict) => verdict === "fail").length;
     return [
       {
-        work: `\`test\`: ${count} cases against the example C driver, median of ${RUNS} runs`,
+        work: `\`test\`: ${verdicts().length} cases against the example C driver`,
         measured: `${seconds.toFixed(2)} s`,
-        baseline: `${startSeconds.toFixed(2)} s to start Node, and the driver ${count} times with no panel`,
-        result: `${((seconds * 1000) / count).toFixed(0)} ms a case`,
-        target: `under ${TARGET_SECONDS} s`,
-        met: seconds < TARGET_SECONDS,
+        baseline: `${startSeconds.toFixed(2)} s to start Node, and the driver once for each case with no panel`,
+        ...ratioAtMost(4, seconds, startSeconds),
+      },
+      {
+        work: `The same, with a driver that loops for ever in ${loops} cases`,
+        measured: `${loopingSeconds.toFixed(2)} s`,
+        baseline: `${soundSeconds.toFixed(2)} s for the sound one`,
+        ...ratioAtMost(1.5, loopingSeconds, soundSeconds),
       },
     ];
   } finally {

@@ -1,11 +1,12 @@
 // The package as users get it, outside the checkout.
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { root, tsx } from "./support/cli.ts";
+import { treeOf } from "./support/driver-kit.ts";
 import { PAGES, snippets } from "./support/pages.ts";
 
 // Those of the `npm run` around this test would point npm back at the checkout.
@@ -17,8 +18,8 @@ const env = {
 const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd, env })).stdout;
 const DEMO_ENDING = /Findings: +none\n$/;
 
-const folder = mkdtempSync(join(tmpdir(), "edp package "));
-const [clone, packed] = [join(folder, "clone"), join(folder, "packed")];
+const folder = mkdtempSync(join(tmpdir(), "edp-package-"));
+const [clone, packed] = [join(folder, "a clone"), join(folder, "packed")];
 let started: string;
 let archive: string;
 
@@ -46,7 +47,7 @@ test("`npm start` runs the demo in a fresh clone", () => {
 });
 
 test("installed from a git URL, it runs the demo", async () => {
-  const project = join(folder, "from-git");
+  const project = join(folder, "from git");
   await install(project, `git+file://${clone}`);
   expect(await run(project, "npx", "--no", "edp-sink", "demo")).toMatch(DEMO_ENDING);
 });
@@ -84,10 +85,20 @@ test("packed, it has the files that its commands read", async () => {
   }
 });
 
-test("the README's commands run", async () => {
-  const output = await run(packed, "bash", "-ec", snippets("README.md", "sh").join(""));
-  expect(output).toMatch(/\d+ passed, 0 failed.*200 runs with seed 1: 0 distinct failures.*Findings: +none/s);
-  expect(["results.html", "run.html"].filter((file) => !existsSync(join(packed, file)))).toEqual([]);
+// A block marked `sh` runs, and one marked `text` is what it prints. One marked `shell` needs hardware or a user's files.
+test.each(PAGES.filter((page) => snippets(page, "text").length > 0))("%s prints what it shows", async (page) => {
+  const cwd = mkdtempSync(join(folder, "page-"));
+  symlinkSync(join(packed, "node_modules"), join(cwd, "node_modules"));
+  for (const text of [...snippets(page, "yaml"), ...snippets(page, "c")]) {
+    const name = /^(?:#|\/\*) ([\w-]+\.\w+)\b/.exec(text)?.[1];
+    if (name) writeFileSync(join(cwd, name), text);
+  }
+  const script = snippets(page, "sh").join("");
+  const tree = script.includes("$LINUX") ? `LINUX=${await treeOf("tegra")}` : "";
+  const allowsFailedCases = "trap '[ $? -eq 1 ] || exit 9' ERR";
+  const output = await run(cwd, "bash", "-c", `exec 2>&1; ${tree}\n${allowsFailedCases}\n${script}true`);
+  const shown = snippets(page, "text").flatMap((text) => text.split("\n").map((line) => line.trim()));
+  expect(shown.filter((line) => line !== "…" && !output.includes(line))).toEqual([]);
 });
 
 test("the manual's programs pass the strict type checker, and run", async () => {

@@ -140,6 +140,11 @@ function watch(context: RuleContext): Handlers {
     if (isUp && isLost && !mayRest) recovery.arm(REACTION_US);
   }
 
+  function onPacket({ action }: { action: string }): void {
+    // The link may need training on the way out.
+    if (action === "exit") idlePulseUs = undefined;
+  }
+
   return {
     read(read) {
       if (servesInterrupt(read)) {
@@ -207,10 +212,8 @@ function watch(context: RuleContext): Handlers {
       if (kind === "interrupt" && isUnserved) service.arm(busyUs + SERVICE_US, graceUs);
       if (kind === "replug") replug.arm(busyUs + REACTION_US, graceUs);
     },
-    psr({ action }) {
-      // The link may need training on the way out.
-      if (action === "exit") idlePulseUs = undefined;
-    },
+    psr: onPacket,
+    replay: onPacket,
     videoStart() {
       const sequence = model?.datasheet.sequence;
       const waitMs = Math.max(sequence?.videoToBacklight?.minMs ?? 0, sequence?.videoToPicture?.maxMs ?? 0);

@@ -60,7 +60,7 @@ test("a killed bridge, and a board that vanishes and comes back, are survived", 
   await (await startBridge(paths)).stop("SIGKILL");
   const bridge = await startBridge(paths, "--panel", "B133ZAN02.2");
   expect(bridge.output.stderr).toMatch(/still playing a panel for an earlier bridge/);
-  await expect(startBridge(paths)).rejects.toThrow(/ended with 2.*another program is using this port/);
+  await expect(startBridge(paths)).rejects.toThrow(/ended with 2.*(another program is using|has) this port/);
 
   await board.stop("SIGKILL");
   // The link that is left behind must not lead to whichever terminal is opened next.

@@ -9,6 +9,7 @@ import { Chance, someRequests } from "./chance.ts";
 import { Rig } from "./rig.ts";
 
 const WRITE = fromHex("800300005a");
+const TAKEN_FOR_NOISE = 0xff;
 const READ_BACK = fromHex("90030000");
 const timesOf = (rig) => rig.events.map(({ timeUs }) => timeUs);
 
@@ -25,7 +26,7 @@ test.each(Object.keys(DAMAGE))("with one serial byte in 100 %s, both sides end i
     Uint8Array.from([...bytes].flatMap((byte) => (chance.below(100) ? byte : DAMAGE[kind](byte, chance))));
   const { port } = rig.powered();
   const sent = [];
-  while (sent.length < 150) sent.push(...someRequests(chance));
+  while (sent.length < 150) sent.push(...someRequests(chance).filter(([first]) => first !== TAKEN_FOR_NOISE));
   for (const request of sent) port.aux(request);
   rig.end();
 

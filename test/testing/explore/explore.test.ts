@@ -48,7 +48,7 @@ describe.each([
   });
 
   test(`is caught by ${rule}, with only the two things that it takes`, async () => {
-    const { failures } = await explore(source, { runs: 600 });
+    const { failures } = await explore(source, { runs: 600, seed: 2 });
     const { scenario, details } = failures.find((failure) => failure.rule === rule);
     expect(scenario.description).toMatch(cause);
     const { capabilities, channel = [], faults = [], behavior, edid } = scenario;

@@ -1,0 +1,20 @@
+// The example source for a fixed time, on a 100 MHz clock, beside the panel or beside an idle stub.
+`timescale 1ns / 1ps
+
+module bench;
+  reg clk = 0;
+  wire hpd, aux_out, aux_enable, aux_in, is_fast;
+  wire [2:0] lanes;
+  wire [1:0] pattern, swing, pre_emphasis;
+
+  always #5 clk = !clk;
+  initial #(`MILLISECONDS * 1e6) $finish;
+
+  source #(.CLOCKS_PER_US(100)) source (.*);
+`ifdef STUB
+  assign hpd = 1;
+  assign aux_in = 0;
+`else
+  edp_panel #(.ENDS_BY_ITSELF(0)) panel (.aux_out, .aux_enable, .aux_in, .hpd, .vdd(1'b1));
+`endif
+endmodule
