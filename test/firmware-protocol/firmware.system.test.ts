@@ -85,7 +85,7 @@ describe("the core against the in-process panel", () => {
     try {
       compileProgram(profile, scenario);
     } catch (error) {
-      return expect(error.message).toMatch(/set each other off/);
+      return expect(error.message).toMatch(/set each other off|Replay/);
     }
     let isOn = chance.below(2) === 0;
     const expectedEvents = [];

@@ -255,6 +255,7 @@ function watch(context: RuleContext): Handlers {
         report(rules.timeout, seen, `it must wait at least ${DEFAULT_TIMEOUT_US} µs`);
       }
       unanswered = undefined;
+      if (!transaction.hasFailed) streak = undefined;
 
       opened = opened.filter((open) => (repeats(transaction, open) ? transaction.hasFailed : !isProbe(open)));
       if (transaction.answer !== "silence") {

@@ -220,10 +220,11 @@ async function mixedSuite() {
   const cases = [
     { id: "passes", title: "Passes", verdict: "pass", findings: warnings },
     { id: "skips", title: "Skips", verdict: "skip", reason: "needs video", findings: [] },
-    { ...failure, id: "first", repeat: "edp-sink test --only first -- ./driver" },
+    { ...failure, id: "first" },
     { ...failure, id: "second" },
   ];
-  return suitePage({ panel: "B133HAN04.0", command: "./driver", cases });
+  const repeatCommand = (id) => `edp-sink test --only ${id} -- ./driver`;
+  return suitePage({ panel: "B133HAN04.0", results: cases, waived: [], repeatCommand }, "./driver");
 }
 
 test("a suite lists its verdicts, and each failure opens on a view of its own", async () => {
@@ -296,7 +297,8 @@ describe("markup in users' text stays text", () => {
     expect(await page.title()).toContain(MARKUP);
     expect(await textOf(page, ".facts")).toContain(`Panel ${MARKUP}`);
     expect(await textOf(page, ".facts")).toContain(EDID_MARKUP);
-    expect(await labelsOf(page, "<img>")).toHaveLength(1);
+    await page.locator(".plot").press("0");
+    await expect.poll(() => labelsOf(page, "<img>")).toHaveLength(1);
     expect(await page.locator('[data-track="Faults"] title').first().textContent()).toContain(MARKUP);
     await page.getByRole("searchbox").fill("planted");
     await page.getByRole("option", { name: "DEFER" }).first().click();
