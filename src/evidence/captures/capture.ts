@@ -9,6 +9,16 @@ export const MAX_FRAMES = 2_000_000;
 /** One with more is a clock, or hours of AUX, and is passed over. */
 export const MAX_SIGNAL_CHANGES = 8_000_000;
 const MAX_CHANGES = 40_000_000;
+/** A clock is recognised here already, since keeping one takes most of the memory. */
+const CLOCK_CHANGES = 200_000;
+
+/** AUX is never this even: each frame has marks of four half bits, and a pause follows it. */
+function isClock(timesUs: readonly number[]): boolean {
+  // A clock may start late.
+  const latest = timesUs.slice(CLOCK_CHANGES / 10);
+  const meanUs = ((latest.at(-1) as number) - (latest[0] as number)) / latest.length;
+  return latest.every((timeUs, i) => timeUs - (latest[i - 1] ?? timeUs) < 2.5 * meanUs);
+}
 
 export class Signal {
   /** Each time, in µs, from which the level holds. */
@@ -31,7 +41,8 @@ export class Signal {
       if (levels.at(-1) === level) return;
     } else this.owner.count(1);
     timesUs.push(timeUs);
-    if (levels.push(level) <= MAX_SIGNAL_CHANGES) return;
+    const count = levels.push(level);
+    if (count <= MAX_SIGNAL_CHANGES && !(count === CLOCK_CHANGES && isClock(timesUs))) return;
     this.owner.count(-levels.length);
     Object.assign(this, { timesUs: [], levels: [], isTooBusy: true });
   }
