@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { builtCli, type Figure, inTurns, ratioAtMost, secondsOf } from "./figure.ts";
 
 const SOURCES = "examples/hdl/aux_master.v examples/hdl/source.v bench/hdl.v";
-const SIMULATED_MS = { verilator: 50, icarus: 10 };
+const SIMULATED_MS = { verilator: 200, icarus: 10 };
 
 export async function measure(): Promise<Figure[]> {
   const folder = mkdtempSync(join(tmpdir(), "edp-bench-"));

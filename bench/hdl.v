@@ -8,7 +8,11 @@ module bench;
   wire [1:0] pattern, swing, pre_emphasis;
 
   always #5 clk = !clk;
-  initial #(`MILLISECONDS * 1e6) $finish;
+  // One long delay would overflow in Verilator.
+  initial begin
+    repeat (`MILLISECONDS) #1000000;
+    $finish;
+  end
 
   source #(.CLOCKS_PER_US(100)) source (.*);
 `ifdef STUB

@@ -128,6 +128,15 @@ test.each(Object.entries(FORMS))("%s gives back every frame, and the panel", asy
   if (!name.includes("ten times")) expect((await summaryOf(path)).findings).toEqual([]);
 });
 
+test.each([
+  ["spaces in its header", "Time [s] ,Data ", (time, byte) => `${time},${byte}`],
+  ["the time last", "Data,Time [s]", (time, byte) => `${byte},${time}`],
+  ["comments after its rows", "Time [s],Data", (time, byte) => `${time},${byte}  // seen`],
+])("an export with %s is read", async (_, header, row) => {
+  const rows = ["0x90", "0x00", "0x00", "0x01"].map((byte, i) => row((100 + 8 * i) / 1e6, byte));
+  expect(await framesIn(saved([header, ...rows].join("\n")))).toEqual(["90000001"]);
+});
+
 test("our own trace imports", async () => {
   const trace = join(scratchFolder(), "run.jsonl");
   bringUp(trace);
