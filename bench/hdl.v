@@ -16,8 +16,12 @@ module bench;
 
   source #(.CLOCKS_PER_US(100)) source (.*);
 `ifdef STUB
-  assign hpd = 1;
-  assign aux_in = 0;
+  // A compiler must not know that the stub is idle, or it leaves the whole design out.
+  reg never = 0;
+  initial never = $test$plusargs("never");
+  assign hpd = !never;
+  assign aux_in = never & aux_enable & aux_out;
+  always @(posedge aux_in) $finish;
 `else
   edp_panel #(.ENDS_BY_ITSELF(0)) panel (.aux_out, .aux_enable, .aux_in, .hpd, .vdd(1'b1));
 `endif
