@@ -3,7 +3,7 @@ import { accessSync, constants, mkdirSync, readFileSync, type Stats, statSync } 
 import { dirname, resolve } from "node:path";
 import { InputError } from "../../emulator/errors.ts";
 import { withFile } from "../files/file-errors.ts";
-import { protectInputs, replaceFile } from "../files/output.ts";
+import { makeFolderFor, protectInputs, replaceFile } from "../files/output.ts";
 import { decodeText } from "../files/text-encoding.ts";
 import { type Baseline, MAX_BASELINE_BYTES, parseBaseline } from "../testing/suite/results/baseline.ts";
 import { resultJson, resultJunit } from "../testing/suite/results/result-files.ts";
@@ -21,7 +21,6 @@ export interface OutputOptions {
 }
 
 const statsOf = (path: string): Stats | undefined => withFile(path, () => statSync(path, { throwIfNoEntry: false }));
-const makeFolder = (path: string): unknown => withFile(path, () => mkdirSync(path, { recursive: true }));
 
 /** Before the run, so that its results are not lost, and without touching an older file. */
 export function checkOutputs(options: OutputOptions, inputs: readonly string[], ids: readonly string[]): void {
@@ -29,7 +28,7 @@ export function checkOutputs(options: OutputOptions, inputs: readonly string[], 
   if (trace !== undefined) {
     if (statsOf(trace)?.isFile())
       throw new InputError(`${trace}: this is a file; --trace takes a folder, and writes one trace for each case`);
-    makeFolder(trace);
+    withFile(trace, () => mkdirSync(trace, { recursive: true }));
     for (const id of ids) protectInputs(traceFileOf(trace, id), inputs);
   }
   const files = [json, junit, html, updateBaseline ? baseline : undefined].filter((file) => file !== undefined);
@@ -40,8 +39,11 @@ export function checkOutputs(options: OutputOptions, inputs: readonly string[], 
     protectInputs(file, updateBaseline ? inputs : [...inputs, baseline]);
     const stats = statsOf(file);
     if (stats?.isDirectory() || /(^|\/)$/.test(file)) throw new InputError(`${file}: this is a folder, not a file`);
-    if (!stats) makeFolder(dirname(file));
-    withFile(file, () => accessSync(stats ? file : dirname(file), constants.W_OK));
+    withFile(file, () => {
+      makeFolderFor(file);
+      // The slash refuses a file that stands where the folder must.
+      accessSync(stats ? file : `${dirname(file)}/`, constants.W_OK);
+    });
   }
 }
 

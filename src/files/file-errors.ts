@@ -3,7 +3,6 @@ import { InputError } from "../../emulator/errors.ts";
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file or folder",
   ENOTDIR: "no such file or folder",
-  EEXIST: "there is a file of this name already",
   EISDIR: "this is a folder, not a file",
   EACCES: "permission denied",
   EPERM: "permission denied",

@@ -36,7 +36,7 @@ export const isSpecial = (path: string): boolean => path === "-" || (existsSync(
 
 /** Opens a file to write, in a folder that is made if it is missing. */
 export function openOutput(path: string, mode?: number): number {
-  if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+  makeFolderFor(path);
   return openSync(path, "w", mode);
 }
 
@@ -70,4 +70,8 @@ export function replaceFile(path: string, pieces: Pieces): void {
       if (existsSync(draft)) rmSync(draft);
     }
   });
+}
+
+export function makeFolderFor(path: string): void {
+  if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
 }

@@ -153,7 +153,7 @@ describe("edp-sink test", () => {
     [["--only", "power-cyle"], "did you mean power-cycle?"],
     [["--shard", "3/2"], "I from 1 to N"],
     [["--timeout", "0"], "seconds above 0"],
-    [["--json", "input/r.json"], "error: input"],
+    [["--json", "input/r.json"], "input/r.json: no such file or folder"],
     [["--baseline", "known.txt"], "add --update-baseline"],
     [["--junit", "input"], "input: this is also an input"],
     [["--trace", "input/traces"], "input/traces: no such file or folder"],
