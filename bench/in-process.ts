@@ -1,6 +1,6 @@
 import type * as Library from "../src/index.ts";
 import type * as Source from "../src/testing/source/source.ts";
-import { builtModule, builtUrl, type Figure, inTurns, median, ratioAtMost, timed } from "./figure.ts";
+import { builtModule, builtUrl, type Figure, inTurns, median, ratioAtMost, secondsOf, timed } from "./figure.ts";
 
 const PANEL = "B133HAN04.0";
 const READS = 1_000_000;
@@ -11,9 +11,7 @@ const TARGET_SPEED = 5000;
 const kept: (Uint8Array | null)[] = Array(16).fill(null);
 
 function nanosecondsEach(count: number, work: () => void): number {
-  const startMs = performance.now();
-  work();
-  return ((performance.now() - startMs) * 1e6) / count;
+  return (secondsOf(work) * 1e9) / count;
 }
 
 async function read(

@@ -22,9 +22,10 @@ function runSuite(args) {
   });
 }
 
-async function onPins(flags, command) {
+async function onPins(flags, command, { isVddTied = false } = {}) {
   const paths = chainPaths();
   await startBoard(paths, "--serial-latency", "16");
+  if (isVddTied) await lineClient(paths.socket).ask("vdd on");
   return runSuite([
     "--serial",
     paths.link,
@@ -89,20 +90,7 @@ test("the same with planted bugs", async () => {
 test("Linux's Tegra driver, on a board whose VDD is tied high", async () => {
   const flags = ["--without", "power,hpd,video", ...only("train-swing,link-interval-4ms")];
   const program = await buildDriver("tegra");
-  const paths = chainPaths();
-  await startBoard(paths, "--serial-latency", "16");
-  await lineClient(paths.socket).ask("vdd on");
-  const pins = await runSuite([
-    "--serial",
-    paths.link,
-    "--settle",
-    "0.3",
-    ...flags,
-    "--",
-    "env",
-    `EDP_SINK_SOCKET=${paths.socket}`,
-    program,
-  ]);
+  const pins = await onPins(flags, [program], { isVddTied: true });
   expectAgreement(pins, await runSuite([...flags, "--", program]), ["train-swing pass", "link-interval-4ms fail"]);
 }, 3_600_000);
 
